@@ -52,6 +52,9 @@ UNLIMITED = Network(
     nodes=nodes_of((1, 3, 1, None), (0.5, 2, 2, 1), (0, 1, None, 0)),
     routing=[[0, 0.8, 0], [0, 0.3, 0.4], [0.2, 0, 0]],
 )
+FEEDER = Network(
+    nodes=nodes_of((1, 3, 2, None), (0, 2, 1, 1)), routing=[[0, 0.9], [0, 0]], blocking="BBS-SNO"
+)
 TWO_SCHEDULES = with_nodes(
     TWO,
     {"vacation": Vacation(on_duty=0.5, off_duty=0.25, admit_to_servers=True)},

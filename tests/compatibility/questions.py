@@ -134,7 +134,7 @@ def _buffers():
             yield f"freedom: {name}", partial(dc.deadlock_freedom, network)
             yield f"cost: {name}", lambda network=network: _least_cost(dc.allocate_buffers(network))
     yield "freedom: cactus", lambda: {"free": dc.deadlock_freedom(cactus).deadlock_free}
-    yield "freedom: open", partial(dc.deadlock_freedom, TWO, population=7)
+    yield "freedom: more customers", partial(dc.deadlock_freedom, CLOSED_MESH, population=7)
     yield "allocation: cactus", partial(_allocated, cactus)
     yield "allocation: from scratch", partial(_allocated, cactus, population=9, from_scratch=True)
     priced = {"costs": {"A": 3, "B": 1, "C": 7}, "limits": {"B": 4}, "population": 7}

@@ -10,6 +10,8 @@ from tests.compatibility.networks import (
     CASCADE,
     CLOSED,
     CLOSED_MESH,
+    FEEDER,
+    MECHANISMS,
     MESH,
     OPEN,
     PRESETS,
@@ -109,6 +111,9 @@ def _estimates():
     others = {"unlimited": UNLIMITED, "shop": presets.shop(), "closed": CLOSED_MESH}
     for name, network in (SHAPED | hospitals | others).items():
         yield f"long run: {name}", partial(_long_run, network)
+    for name in (f"ring {mechanism}" for mechanism in MECHANISMS):
+        yield f"long run: {name}", partial(_long_run, CLOSED[name])
+    yield "long run: unlimited BBS-SNO", partial(_long_run, FEEDER)
     yield "long run: loop swaps", partial(_long_run, MESH, swap="loop")
     yield "advice", _advice
 
