@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from deadlock_core import Network
+from deadlock_core import Network, central_server, closed_ring
 from deadlock_core.network import Blocking
 
 MILD_RATES = (0.5, 1, 1.7, 3)
@@ -27,6 +27,21 @@ def awkward_network(random, *, wild=False):
         fields["start"] = counts
     routing = [_row(random, source, size, closed, wild) for source in range(size)]
     return Network(nodes=nodes, routing=routing, **fields)
+
+
+def awkward_closed_network(random):
+    """A ring or a central server, such as the closed forms ask for, perhaps with extreme rates."""
+    size = random.randint(2, 4)
+    rates = random.choices(random.choice((MILD_RATES, WILD_RATES)), k=size)
+    capacities = random.choices((1, 2, 3, 5), k=size)
+    if random.random() > 0.7:
+        rates, capacities = rates[:1] * size, capacities[:1] * size
+    population = random.randint(1, sum(capacities))
+    if random.random() > 0.7:
+        capacities[0] = None
+    blocking = random.choice(("BAS", "BAS", *get_args(Blocking)))
+    shape = random.choice((closed_ring, closed_ring, central_server))
+    return shape(rates, capacities, population, blocking=blocking)
 
 
 def _room(node):

@@ -1,7 +1,6 @@
 """The chain, the distribution, the simulator and the long run agree on awkward networks."""
 
 import math
-from contextlib import suppress
 from random import Random
 
 import numpy as np
@@ -29,15 +28,19 @@ STATES = 2000
 FLUKE = 1e-6
 
 
-def having(solve, count, first=0):
-    """The first seeded networks for which `solve` has an answer."""
-    seed, found = first, 0
-    while found < count:
-        network, seed = awkward_network(Random(seed)), seed + 1
-        with suppress(TooLargeError, UnstableError, UnsupportedError):
+def having(solve, count):
+    """The first `count` seeded networks that `solve` answers. It must answer one in three."""
+    found = 0
+    for seed in range(3 * count):
+        network = awkward_network(Random(seed))
+        try:
             answer = solve(network)
-            found += 1
-            yield network, answer
+        except (TooLargeError, UnstableError, UnsupportedError):
+            continue
+        yield network, answer
+        if (found := found + 1) == count:
+            return
+    pytest.fail(f"Only {found} of {3 * count} networks were answered, and {count} are needed.")
 
 
 def quick_time(network):
@@ -55,13 +58,14 @@ def is_likely(share, chance):
 
 
 def check_time(network, exact):
+    """Returns whether the mean could be compared, as well as the distribution."""
     distribution = deadlock_distribution(network)
     by_horizon = simulate(network, runs=RUNS, horizon=4)
     for time in (0, 0.7, 4):
         assert is_likely(by_horizon.chance_within(time).estimate, distribution.cdf(time)), network
     assert distribution.cdf(1e100) == approx(sum(knot.probability for knot in exact.knots)), network
     if exact.status != "finite" or not 0 < exact.mean < 200:
-        return
+        return False
     runs = simulate(network, runs=RUNS, max_events=10**6)
     assert runs.mean == approx(exact.mean, abs=5 * exact.std / math.sqrt(RUNS)), network
     shares = {knot.nodes: knot.probability for knot in runs.knots}
@@ -70,15 +74,17 @@ def check_time(network, exact):
     times = np.linspace(0, math.sqrt(distribution.quantile(1 - 1e-9)), 2000) ** 2
     area = np.trapezoid(1 - np.array(distribution.cdf(times)), times)
     assert area == approx(exact.mean, rel=1e-3), network
+    return True
 
 
 def check_long_run(network, solved):
+    """Returns whether the measures could be compared."""
     swap, exact = solved
     best = steady_state(network, swap=swap)
     simulated = simulate_long_run(network, swap=swap, precision=0.01, max_events=10**6)
     if "regimes" in (exact.note or ""):
         assert "can miss a rare outcome" in simulated.note, network
-        return
+        return False
     for known, closed, seen in zip(exact.nodes, best.nodes, simulated.nodes, strict=True):
         for key in ("throughput", "mean_customers", "mean_blocked", "turned_away", "utilisation"):
             value = getattr(known, key)
@@ -88,6 +94,7 @@ def check_long_run(network, solved):
             assert getattr(seen, key) == approx(value, abs=room), (key, network)
     room = 3 * simulated.margins["swap_rate"] + 1e-3
     assert simulated.swap_rate == approx(exact.swap_rate, abs=room), network
+    return True
 
 
 def in_other_unit(network, factor):
@@ -101,13 +108,11 @@ def in_other_unit(network, factor):
 
 
 def test_the_chain_the_distribution_and_the_simulator_agree():
-    for network, exact in having(quick_time, 80):
-        check_time(network, exact)
+    assert sum(check_time(*case) for case in having(quick_time, 80)) >= 25
 
 
 def test_the_exact_and_the_simulated_long_run_agree():
-    for network, solved in having(quick_long_run, 30):
-        check_long_run(network, solved)
+    assert sum(check_long_run(*case) for case in having(quick_long_run, 30)) >= 25
 
 
 @pytest.mark.parametrize("factor", [1e-12, 1e12])
@@ -129,12 +134,14 @@ def spread_out(network):
 
 
 def check_stiff_time(network, exact):
+    """Returns whether there was a mean to compare."""
     if exact.status != "finite" or not 0 < exact.mean < 1e250:
-        return
+        return False
     # On a logarithmic axis the integrand is smooth and vanishes at both ends.
     times = np.exp(np.arange(-50, math.log(exact.mean + exact.std**2 / exact.mean) + 8, 0.1))
     density = np.array(deadlock_distribution(network).pdf(times))
     assert 0.1 * (times * density) @ times == approx(exact.mean, rel=1e-5), network
+    return True
 
 
 def check_stiff_long_run(network, solved):
@@ -147,10 +154,18 @@ def check_stiff_long_run(network, solved):
 
 
 def test_with_rates_far_apart_the_density_still_has_the_mean():
-    for network, exact in having(lambda network: quick_time(spread_out(network)), 60):
-        check_stiff_time(spread_out(network), exact)
+    cases = having(lambda network: quick_time(spread_out(network)), 60)
+    assert sum(check_stiff_time(spread_out(network), exact) for network, exact in cases) >= 15
 
 
 def test_with_rates_far_apart_flows_still_balance():
     for network, solved in having(lambda network: quick_long_run(spread_out(network)), 100):
         check_stiff_long_run(spread_out(network), solved)
+
+
+def test_a_solver_that_refuses_everything_fails_these_tests():
+    def refuse(network):
+        raise TooLargeError("No.")
+
+    with pytest.raises(pytest.fail.Exception, match="Only 0 of 15"):
+        list(having(refuse, 5))

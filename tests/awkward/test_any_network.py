@@ -2,20 +2,18 @@
 
 import time
 from contextlib import contextmanager, suppress
+from random import Random
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from deadlock_core import DeadlockError, load_network, save_network, watch_progress
 from deadlock_ui import terminal
 from deadlock_ui.cli import main
-from tests.awkward.networks import awkward_network
+from tests.awkward.networks import awkward_closed_network, awkward_network
 from tests.awkward.questions import QUESTIONS, is_finite
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-NETWORKS = st.randoms(use_true_random=True).map(lambda random: awkward_network(random, wild=True))
 COMMANDS = (
     "time --at 1",
     "sweep --vary A.service_rate --from 1 --to 2 --points 2",
@@ -24,16 +22,11 @@ COMMANDS = (
     "allocate",
 )
 SECONDS_OF_PATIENCE = 0.15
-
-
-def examples(count):
-    return settings(
-        max_examples=count, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
-    )
+LEAST_NETWORKS, MOST_NETWORKS, LEAST_ANSWERS = 12, 1000, 4
 
 
 class GaveUpError(Exception):
-    """The work was long, and stopped when told to. That passes: only work that cannot, hangs."""
+    """The work was long, and stopped when told to. That is no fault, but nor is it an answer."""
 
 
 @contextmanager
@@ -49,26 +42,58 @@ def patience():
         yield
 
 
+def require_answers(is_answered, seed):
+    """Try seeded networks until enough are answered. A slow machine only tries more of them."""
+    random, answers = Random(seed), 0
+    for tried in range(1, MOST_NETWORKS + 1):
+        network = (
+            awkward_network(random, wild=True) if tried % 3 else awkward_closed_network(random)
+        )
+        try:
+            with suppress(GaveUpError):
+                answers += is_answered(network)
+        except Exception as error:
+            error.add_note(repr(network))
+            raise
+        if tried >= LEAST_NETWORKS and answers >= LEAST_ANSWERS:
+            return
+    pytest.fail(f"Only {answers} of {MOST_NETWORKS} networks were answered.")
+
+
 @pytest.mark.parametrize("question", QUESTIONS)
-@examples(8)
-@given(network=NETWORKS)
-def test_a_function_gives_finite_numbers_or_a_named_refusal(question, network):
-    with suppress(DeadlockError, GaveUpError), patience():
-        assert is_finite(QUESTIONS[question](network))
+def test_a_function_gives_finite_numbers_or_a_named_refusal(question):
+    def is_answered(network):
+        with suppress(DeadlockError), patience():
+            assert is_finite(QUESTIONS[question](network))
+            return True
+        return False
+
+    require_answers(is_answered, question)
 
 
+@pytest.mark.parametrize("output", ["", " --json"])
 @pytest.mark.parametrize("command", COMMANDS)
-@examples(8)
-@given(network=NETWORKS, as_json=st.booleans())
-def test_a_command_prints_finite_numbers_or_exits_2(
-    command, tmp_path, capsys, monkeypatch, network, as_json
-):
+def test_a_command_prints_finite_numbers_or_exits_2(command, output, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(terminal, "watch_progress", lambda _: patience())
-    save_network(network, path := tmp_path / "network.json")
-    assert load_network(path) == network
-    name, *options = command.split()
-    with suppress(GaveUpError):
-        code = main([name, str(path), *options, *["--json"] * as_json])
+    name, *options = (command + output).split()
+
+    def is_answered(network):
+        save_network(network, path := tmp_path / "network.json")
+        assert load_network(path) == network
+        capsys.readouterr()
+        code = main([name, str(path), *options])
         out, errors = capsys.readouterr()
         assert (code, bool(out), bool(errors)) in ((0, True, False), (2, False, True))
         assert not {"nan", "inf", "nan%", "inf%"} & set(out.lower().split())
+        return code == 0
+
+    require_answers(is_answered, command + output)
+
+
+def test_refusing_everything_or_always_giving_up_fails_these_tests():
+    def give_up(network):
+        raise GaveUpError
+
+    for is_answered in (give_up, lambda network: False):
+        with pytest.raises(pytest.fail.Exception, match="Only 0 of"):
+            require_answers(is_answered, 0)
