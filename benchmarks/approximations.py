@@ -16,8 +16,8 @@ from benchmarks import approximations_networks as draw
 from deadlock_core import Network
 from deadlock_core.closed.approximate import APPROXIMATIONS
 from deadlock_core.errors import AccuracyError
-from deadlock_core.long_run.exact import solve_exact
-from deadlock_core.long_run.measures import SteadyState
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.results.long_run import SteadyState
 from deadlock_core.simulation.long_run import simulate_long_run
 
 METHODS = {method.name: method for method in APPROXIMATIONS}

@@ -11,8 +11,8 @@ from numpy.random import Generator
 
 from deadlock_core import Network
 from deadlock_core.buffers.freedom import deadlock_freedom
-from deadlock_core.closed.product_form import visit_ratios
 from deadlock_core.compiled import Floats
+from deadlock_core.model.traffic import visit_ratios
 
 Capacities = Sequence[int | None]
 

@@ -14,7 +14,7 @@ from stormpy.models import SparseCtmc, SparseModelComponents, StateLabeling
 from benchmarks.measure import report, seconds
 from deadlock_core import Network, time_to_deadlock
 from deadlock_core.markov.absorbing import absorbing_chain
-from deadlock_core.rules.layout import lay_out
+from deadlock_core.rules.compiled_network import lay_out
 from tests.networks import reference, ring
 
 

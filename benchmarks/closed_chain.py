@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection
 from benchmarks.measure import report, seconds
 from deadlock_core import Network
 from deadlock_core.closed.examples import closed_ring
-from deadlock_core.long_run.exact import _recurring_chain, solve_exact
+from deadlock_core.markov.long_run import _recurring_chain, solve_exact
 
 RATES = (1, 2, 1.5, 1.2, 0.8)
 RINGS = ((3, 7), (6, 15))  # the capacity of each node, and the population

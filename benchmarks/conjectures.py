@@ -18,8 +18,8 @@ from deadlock_core import Network
 from deadlock_core.buffers.freedom import deadlock_freedom
 from deadlock_core.closed.approximate import throughput_bounds
 from deadlock_core.closed.product_form import unlimited_throughputs
-from deadlock_core.long_run.exact import solve_exact
-from deadlock_core.long_run.measures import SteadyState
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.results.long_run import SteadyState
 
 SLACK = 1e-8
 Curve = dict[int, SteadyState]

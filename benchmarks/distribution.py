@@ -5,7 +5,7 @@ from scipy.optimize import brentq
 
 from benchmarks.measure import report, seconds
 from deadlock_core import Network, presets, time_to_deadlock
-from deadlock_core.distribution.distribution import deadlock_distribution
+from deadlock_core.analysis.distribution import deadlock_distribution
 
 SHARES = (0.05, 0.5, 0.95)
 

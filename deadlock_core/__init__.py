@@ -5,12 +5,15 @@ The names below are the whole public interface. Everything in the submodules may
 
 from deadlock_core import presets
 from deadlock_core.advice.beds import BedPlan, fewest_beds
-from deadlock_core.advice.estimate import Estimate
 from deadlock_core.advice.figures import Comparison, Figures, compare_networks, network_figures
 from deadlock_core.advice.headroom import Headroom, longest_stay, most_demand
 from deadlock_core.advice.ranking import BedRanking, rank_beds
 from deadlock_core.advice.risk import DeadlockRisk, deadlock_risk
 from deadlock_core.advice.target import Target
+from deadlock_core.analysis.distribution import Distribution, deadlock_distribution
+from deadlock_core.analysis.steady import long_run_methods, steady_state
+from deadlock_core.analysis.sweeps import Sweep, Threshold, service_rate_threshold, sweep
+from deadlock_core.analysis.time import time_to_deadlock
 from deadlock_core.buffers.allocation import (
     Allocation,
     allocate_buffers,
@@ -25,14 +28,6 @@ from deadlock_core.closed.classes.solution import MultiClassState, solve_classes
 from deadlock_core.closed.examples import central_server, closed_ring
 from deadlock_core.closed.load_dependent import LoadDependentNetwork, solve_load_dependent
 from deadlock_core.closed.two_stations import TwoStations, compare_disciplines, solve_two_stations
-from deadlock_core.digraph import (
-    find_knots,
-    has_sinkless_component,
-    shortcut_applies,
-    state_digraph,
-)
-from deadlock_core.distribution.distribution import Distribution, deadlock_distribution
-from deadlock_core.distribution.time import Knot, TimeToDeadlock, time_to_deadlock
 from deadlock_core.errors import (
     AccuracyError,
     DeadlockError,
@@ -42,16 +37,22 @@ from deadlock_core.errors import (
     UnsupportedError,
 )
 from deadlock_core.formats import load_network, save_network
-from deadlock_core.long_run.measures import NodeMeasures, SteadyState
-from deadlock_core.long_run.method import Method
-from deadlock_core.long_run.steady import long_run_methods, steady_state
-from deadlock_core.network import Network, Node, Vacation
+from deadlock_core.model.network import Network, Node, Vacation
 from deadlock_core.progress import watch_progress
-from deadlock_core.simulation.frames import Trace
+from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.long_run import NodeMeasures, SteadyState
+from deadlock_core.results.method import Method
+from deadlock_core.results.simulation import Simulation
+from deadlock_core.results.time import Knot, TimeToDeadlock
+from deadlock_core.results.trace import Trace
+from deadlock_core.rules.digraph import (
+    find_knots,
+    has_sinkless_component,
+    shortcut_applies,
+    state_digraph,
+)
 from deadlock_core.simulation.replications import simulate
-from deadlock_core.simulation.results import Simulation
 from deadlock_core.simulation.tracing import trace
-from deadlock_core.studies.sweeps import Sweep, Threshold, service_rate_threshold, sweep
 
 __all__ = [
     "AccuracyError",

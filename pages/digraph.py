@@ -2,8 +2,8 @@
 
 from dash import html
 
+from deadlock_core.model.structure import why_never
 from deadlock_core.simulation.scenes import Scene, scenes
-from deadlock_core.structure import why_never
 from deadlock_ui.forms.controls import aria, data, number_control, opener, page_link, setter
 from deadlock_ui.forms.fields import SEED, Choice
 from deadlock_ui.forms.link import Link

@@ -12,13 +12,13 @@ from itertools import combinations_with_replacement, permutations
 from typing import Literal
 
 from deadlock_core.advice.changes import expandable_units, with_beds
-from deadlock_core.advice.estimate import Estimate
 from deadlock_core.advice.judge import Judge
 from deadlock_core.advice.target import Target
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
-from deadlock_core.long_run.measures import Swap
-from deadlock_core.network import Network
-from deadlock_core.options import whole
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import whole
+from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.long_run import Swap
 
 Extra = tuple[int, ...]
 """The beds added at each unit."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from deadlock_core.errors import DeadlockError, UnsupportedError
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 from deadlock_core.spelling import suggestion
 
 

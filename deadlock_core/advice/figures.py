@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 
-from deadlock_core.advice.estimate import Estimate
 from deadlock_core.advice.pairing import located, paired_totals
 from deadlock_core.advice.sampling import Totals
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
 from deadlock_core.errors import DeadlockError
-from deadlock_core.long_run.exact import QUICK_STATES
-from deadlock_core.long_run.measures import NodeMeasures, Swap
-from deadlock_core.network import Network
+from deadlock_core.markov.long_run import QUICK_STATES
+from deadlock_core.model.network import Network
+from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.long_run import NodeMeasures, Swap
 
 
 @dataclass(frozen=True)

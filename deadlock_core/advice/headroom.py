@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from deadlock_core.advice.changes import chosen_units, with_demand, with_stays
-from deadlock_core.advice.estimate import Estimate
 from deadlock_core.advice.judge import Judge
 from deadlock_core.advice.target import Target
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
-from deadlock_core.long_run.measures import Swap
-from deadlock_core.network import Network
-from deadlock_core.options import between
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import between
+from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.long_run import Swap
 
 _LEAST_FACTOR = 1 / 64
 _STEP = math.sqrt(2)

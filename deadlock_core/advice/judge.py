@@ -5,14 +5,14 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Generic, TypeVar
 
-from deadlock_core.advice.estimate import Estimate
 from deadlock_core.advice.risk import simulated_risk, solved_risk
 from deadlock_core.advice.sampling import Totals, glanced, simulated, solved
 from deadlock_core.advice.target import Target
 from deadlock_core.advice.work import Work
 from deadlock_core.errors import DeadlockError, UnstableError
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 from deadlock_core.progress import portion, report
+from deadlock_core.results.estimate import Estimate
 
 Plan = TypeVar("Plan", bound=Hashable)
 

@@ -16,7 +16,7 @@ from deadlock_core.advice.sampling import (
 )
 from deadlock_core.advice.work import Work
 from deadlock_core.errors import DeadlockError, UnstableError
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 from deadlock_core.progress import portion
 
 Result = TypeVar("Result")

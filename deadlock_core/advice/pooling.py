@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from deadlock_core.advice.estimate import Sample
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.measures import SCALAR_MEASURES, NodeMeasures, SteadyState
+from deadlock_core.results.estimate import Sample
+from deadlock_core.results.long_run import SCALAR_MEASURES, NodeMeasures, SteadyState
 
 _OVER_VISITS = ("response_time", "blocking_delay")
 

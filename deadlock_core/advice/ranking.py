@@ -8,9 +8,9 @@ from deadlock_core.advice.changes import expandable_units, with_beds
 from deadlock_core.advice.figures import Figures, change_of, figures_of
 from deadlock_core.advice.pairing import paired_totals
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
-from deadlock_core.long_run.measures import Swap
-from deadlock_core.network import Network
-from deadlock_core.options import require_choice
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import require_choice
+from deadlock_core.results.long_run import Swap
 
 Criterion = Literal["turned_away", "blocked_beds", "swap_rate"]
 

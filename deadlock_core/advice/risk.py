@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass
 
-from deadlock_core.advice.estimate import Estimate
 from deadlock_core.advice.sampling import chain_cost, failed_chain_cost
 from deadlock_core.advice.work import SECOND, AdviceMethod, Work
-from deadlock_core.distribution.distribution import deadlock_distribution
+from deadlock_core.analysis.distribution import deadlock_distribution
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
 from deadlock_core.markov.absorbing import Absorbing, Never, absorbing_chain
 from deadlock_core.markov.conditions import require_exponential
-from deadlock_core.network import Network
-from deadlock_core.options import checked_horizon
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import checked_horizon
+from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion
+from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.simulation import Simulation
 from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.replications import simulate
-from deadlock_core.simulation.results import Simulation
-from deadlock_core.structure import why_never
 
 _SECONDS = 2
 _LEAST_RUNS = 10

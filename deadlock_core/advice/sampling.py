@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deadlock_core.advice.estimate import Sample
 from deadlock_core.advice.pooling import pooled_nodes
 from deadlock_core.advice.work import SECOND, Work
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
-from deadlock_core.long_run.conditions import require_long_run
-from deadlock_core.long_run.exact import solve_exact
-from deadlock_core.long_run.measures import NodeMeasures, SteadyState
-from deadlock_core.network import Network, routing_graph
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.markov.stability import require_long_run
+from deadlock_core.model.network import Network, routing_graph
+from deadlock_core.model.structure import visited_nodes, why_never
+from deadlock_core.model.traffic import demand, event_rate
 from deadlock_core.progress import portion
+from deadlock_core.results.estimate import Sample
+from deadlock_core.results.long_run import NodeMeasures, SteadyState
 from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.long_run import RUNS, replicate_long_run, simulate_long_run
-from deadlock_core.simulation.settling import slowest_stay
-from deadlock_core.structure import visited_nodes, why_never
-from deadlock_core.traffic import demand, event_rate
+from deadlock_core.simulation.warm_up import slowest_stay
 
 _STAYS_TO_SETTLE = 70
 """The simulator warms up for a seventh of the length that it measures: here, ten stays."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from deadlock_core.errors import DeadlockError
-from deadlock_core.options import checked_horizon, is_number, require_choice
+from deadlock_core.model.options import checked_horizon, is_number, require_choice
 
 Measure = Literal["turned_away", "blocked_beds", "deadlock"]
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from deadlock_core.errors import UnsupportedError
-from deadlock_core.long_run.measures import Swap
 from deadlock_core.markov.chain import MAX_STATES
-from deadlock_core.network import Network
-from deadlock_core.options import between, checked_seed, require_choice
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import between, checked_seed, require_choice
+from deadlock_core.model.traffic import demand
+from deadlock_core.results.long_run import Swap
 from deadlock_core.rules.swaps import POLICIES
-from deadlock_core.traffic import demand
 
 AdviceMethod = Literal["auto", "exact", "simulate"]
 SECOND = 12_000_000

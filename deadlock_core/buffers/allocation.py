@@ -8,8 +8,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from deadlock_core.buffers.cactus import BufferStep, buffer, numbered_cycles
-from deadlock_core.buffers.cycles import CycleFinder
-from deadlock_core.buffers.freedom import deadlock_freedom, idle_places, population_of
+from deadlock_core.buffers.freedom import deadlock_freedom, population_of
 from deadlock_core.buffers.graph import Graph, numbered
 from deadlock_core.buffers.problem import (
     Problem,
@@ -19,8 +18,10 @@ from deadlock_core.buffers.problem import (
 )
 from deadlock_core.buffers.programme import Programme, least_additions
 from deadlock_core.errors import DeadlockError, NetworkError, TooLargeError, UnsupportedError
-from deadlock_core.network import Network, Node
-from deadlock_core.options import checked_count, is_number, require_choice
+from deadlock_core.model.cycles import CycleFinder
+from deadlock_core.model.network import Network, Node
+from deadlock_core.model.options import checked_count, is_number, require_choice
+from deadlock_core.model.structure import idle_places
 from deadlock_core.progress import portion
 
 AllocationMethod = Literal["auto", "cactus", "integer"]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from deadlock_core.buffers.graph import Graph, Numbered, numbered
 from deadlock_core.errors import UnsupportedError
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 from deadlock_core.progress import report
 
 _NEW, _ON_STACK, _DONE = range(3)

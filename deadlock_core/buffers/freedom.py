@@ -3,13 +3,11 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from deadlock_core.buffers.cycles import CycleFinder
-from deadlock_core.compiled import Floats
 from deadlock_core.errors import UnsupportedError
-from deadlock_core.network import Network, Node
-from deadlock_core.options import checked_count
+from deadlock_core.model.cycles import CycleFinder
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import checked_count
+from deadlock_core.model.structure import jamming_counts, successors_of
 
 
 @dataclass(frozen=True)
@@ -63,28 +61,6 @@ def population_of(network: Network, population: int | None) -> int:
             "make it closed, or ask for its time to deadlock."
         )
     return network.population if population is None else checked_count("The population", population)
-
-
-def idle_places(network: Network, node: Node) -> int:
-    """The places of a node that may hold nobody in a deadlock.
-
-    Under BBS-SNO each blocked customer also takes a server out of use. That is every server,
-    unless the queue is so short that the node fills before all of them have had a customer.
-    """
-    if network.blocking != "BBS-SNO" or node.servers is None or node.capacity is None:
-        return 0
-    return min(node.servers, node.capacity // 2)
-
-
-def jamming_counts(network: Network) -> Floats:
-    """For each node, the fewest customers that it holds in a deadlock: infinite if unlimited."""
-    counts = [(node.capacity or math.inf) - idle_places(network, node) for node in network.nodes]
-    return np.array(counts, float)
-
-
-def successors_of(network: Network) -> list[list[int]]:
-    """For each node, the nodes to which it sends customers."""
-    return [[target for target, share in enumerate(row) if share] for row in network.routing]
 
 
 def _tight_cycles(network: Network) -> list[Cycle]:

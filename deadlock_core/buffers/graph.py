@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 
-from deadlock_core.buffers.cycles import Successors
-from deadlock_core.buffers.freedom import successors_of
 from deadlock_core.errors import NetworkError
-from deadlock_core.network import Network
+from deadlock_core.model.cycles import Successors
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import successors_of
 
 Graph: TypeAlias = "Mapping[Any, Iterable[Any]] | nx.DiGraph[Any]"
 """A networkx `DiGraph`, or a mapping from each node to those that follow it."""

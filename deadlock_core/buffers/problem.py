@@ -7,7 +7,7 @@ from typing import Any
 
 from deadlock_core.buffers.graph import Numbered
 from deadlock_core.errors import NetworkError
-from deadlock_core.options import checked_count, is_number
+from deadlock_core.model.options import checked_count, is_number
 
 _LEAST_COST, _MOST_COST = 1e-3, 1e6
 

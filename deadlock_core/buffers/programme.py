@@ -14,8 +14,8 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
-from deadlock_core.buffers.cycles import CycleFinder
 from deadlock_core.compiled import Floats, Integers
+from deadlock_core.model.cycles import CycleFinder
 from deadlock_core.progress import report
 
 _SLACK = 1e-6

@@ -4,8 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from deadlock_core.buffers.freedom import jamming_counts, population_of
-from deadlock_core.network import Network
+from deadlock_core.buffers.freedom import population_of
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import jamming_counts
 
 
 def unsafe_routes(network: Network, *, population: int | None = None) -> set[tuple[int, int]]:

@@ -11,8 +11,8 @@ from deadlock_core.closed.classes.model import (
 )
 from deadlock_core.closed.two_stations import TwoStations
 from deadlock_core.errors import NetworkError
-from deadlock_core.network import MAX_NODES, Blocking, Network
-from deadlock_core.options import checked_count
+from deadlock_core.model.network import MAX_NODES, Blocking, Network
+from deadlock_core.model.options import checked_count
 
 
 def closed_ring(

@@ -7,19 +7,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from deadlock_core.closed.inputs import Input, check_names, check_spare_place
-from deadlock_core.closed.product_form import (
-    MAX_POPULATION,
-    log_visit_ratios,
-    log_weights,
-    marginals,
-    why_too_large,
-)
+from deadlock_core.closed.product_form import MAX_POPULATION, log_weights, marginals, why_too_large
 from deadlock_core.closed.results import measures
 from deadlock_core.closed.truncated import departures, why_irreversible, why_too_large_to_truncate
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import NetworkError, TooLargeError, UnsupportedError
-from deadlock_core.long_run.measures import NodeMeasures, SteadyState
-from deadlock_core.network import (
+from deadlock_core.model.network import (
     MAX_NODES,
     Label,
     Network,
@@ -28,6 +21,8 @@ from deadlock_core.network import (
     PositiveCount,
     Share,
 )
+from deadlock_core.model.traffic import log_visit_ratios
+from deadlock_core.results.long_run import NodeMeasures, SteadyState
 
 Speed = Annotated[Number, Field(ge=1e-9, le=1e9)]
 Routing = tuple[tuple[Share, ...], ...]

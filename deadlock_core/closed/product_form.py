@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from deadlock_core.compiled import Floats, kernel
-from deadlock_core.network import Network, Node
+from deadlock_core.model.network import Network, Node
+from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion, report
 
 MAX_POPULATION = 5_000
@@ -20,25 +20,6 @@ MAX_WORK = 1e9
 """The most terms that the convolutions behind one answer may add up."""
 NEGLIGIBLE = -50.0
 """A term whose logarithm is this far below the largest cannot change a sum."""
-
-
-def log_visit_ratios(routing: ArrayLike) -> Floats:
-    """The logarithms of `visit_ratios`, by the state reduction of Grassmann, Taksar and Heyman."""
-    with np.errstate(divide="ignore"):
-        shares = np.log(np.array(routing, np.float64))
-    for last in range(len(shares) - 1, 0, -1):
-        shares[:last, last] -= np.logaddexp.reduce(shares[last, :last])
-        detours = shares[:last, last, None] + shares[last, :last]
-        shares[:last, :last] = np.logaddexp(shares[:last, :last], detours)
-    visits = np.zeros(len(shares))
-    for node in range(1, len(shares)):
-        visits[node] = np.logaddexp.reduce(visits[:node] + shares[:node, node])
-    return visits
-
-
-def visit_ratios(routing: ArrayLike) -> Floats:
-    """The visits to each node for one visit to the first. Every node must reach every other."""
-    return np.exp(log_visit_ratios(routing))
 
 
 def busy_servers(node: Node, most: int) -> Floats:

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.measures import NodeMeasures
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.results.long_run import NodeMeasures
 
 
 def measures(

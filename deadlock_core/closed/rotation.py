@@ -9,8 +9,8 @@ import numpy as np
 from scipy.linalg import circulant
 
 from deadlock_core.compiled import Floats, Integers
-from deadlock_core.markov.pattern import pattern_of
-from deadlock_core.markov.solver import System
+from deadlock_core.markov.solvers.pattern import pattern_of
+from deadlock_core.markov.solvers.solver import System
 from deadlock_core.progress import portion, report
 
 _STATES_AT_ONCE = 2000

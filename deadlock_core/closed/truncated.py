@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadlock_core.closed.product_form import log_visit_ratios, marginals, why_too_large
+from deadlock_core.closed.product_form import marginals, why_too_large
 from deadlock_core.compiled import Floats
+from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import each
 
 _ROUNDING = 1e-12

@@ -14,7 +14,7 @@ from deadlock_core.formats.limits import MAX_FILE_BYTES
 from deadlock_core.formats.numbers import read_number
 from deadlock_core.formats.table_writer import settings_rows, units_rows
 from deadlock_core.formats.template import NOTES
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 from deadlock_core.presets import hospital_and_community
 
 __all__ = [

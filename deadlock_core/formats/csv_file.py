@@ -14,7 +14,7 @@ from deadlock_core.formats.headings import fields_in, find_header
 from deadlock_core.formats.limits import HEADER_ROWS, MAX_COLUMNS, MAX_ROWS, table_too_large
 from deadlock_core.formats.numbers import plain
 from deadlock_core.formats.table_reader import read_table
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 
 _DECIMAL_MARKS = {",": ".", ";": ",", "\t": None, "|": None}
 """The separators, each with the decimal mark that usually goes with it."""

@@ -29,7 +29,7 @@ from deadlock_core.formats.excel_writer import NETWORK_SHEET
 from deadlock_core.formats.headings import find_header, squeeze
 from deadlock_core.formats.numbers import is_number, plain, read_number
 from deadlock_core.formats.table_reader import read_table
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 
 # They tell of styles and extensions that would be lost on saving, and nothing is saved here.
 warnings.filterwarnings(

@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from deadlock_core.formats.cells import Rows, column_letters
 from deadlock_core.formats.numbers import plain
 from deadlock_core.formats.table_writer import settings_rows, units_rows
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 
 NETWORK_SHEET = "Network"
 _NARROWEST, _WIDEST, _NUMBER_WIDTH = 10, 70, 12

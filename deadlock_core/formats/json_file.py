@@ -5,7 +5,7 @@ from typing import Any
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.formats.limits import MAX_JSON_DEPTH, MAX_JSON_VALUES
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 
 
 def read_json(content: bytes) -> Network:

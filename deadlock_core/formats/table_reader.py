@@ -16,7 +16,7 @@ from deadlock_core.formats.headings import (
 from deadlock_core.formats.numbers import find_decimal_mark, is_percentage, plain, read_number
 from deadlock_core.formats.rows import check_alignment, columns_of, no_header, unit_names, unit_rows
 from deadlock_core.formats.settings import agreed_time_unit, find_settings
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 
 _UNLIMITED = ("unlimited", "inf", "infinite", "infinity", "∞", "null")
 _NOTHING = ("", "-", "–", "—")

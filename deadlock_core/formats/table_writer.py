@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from deadlock_core.formats.cells import Rows, protect
 from deadlock_core.formats.headings import field_named
-from deadlock_core.network import Network, Node
+from deadlock_core.model.network import Network, Node
 
 _Column = list[str | float | None]
 

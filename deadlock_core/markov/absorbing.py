@@ -10,15 +10,15 @@ from scipy.sparse.csgraph import breadth_first_order
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import TooLargeError
 from deadlock_core.markov.chain import MAX_STATES, Chain, build_chain
+from deadlock_core.markov.chain_cache import reused_by_shape
 from deadlock_core.markov.conditions import refuse_if_plainly_too_large
-from deadlock_core.markov.one_start import with_one_start
-from deadlock_core.markov.opening import Opening
-from deadlock_core.markov.pattern import pattern_of
-from deadlock_core.markov.reuse import reused_by_shape
-from deadlock_core.markov.solver import System
-from deadlock_core.network import Network
-from deadlock_core.rules.layout import lay_out
-from deadlock_core.structure import influential_nodes, why_never
+from deadlock_core.markov.initial_distribution import Opening
+from deadlock_core.markov.single_initial_state import with_one_start
+from deadlock_core.markov.solvers.pattern import pattern_of
+from deadlock_core.markov.solvers.solver import System
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import influential_nodes, why_never
+from deadlock_core.rules.compiled_network import lay_out
 
 _CACHE_BYTES = 200_000_000
 _STATES_TO_INSPECT = 2**17

@@ -7,7 +7,6 @@ import numpy as np
 
 from deadlock_core.compiled import Flags, Floats, Integers, Records, inline, kernel
 from deadlock_core.errors import TooLargeError
-from deadlock_core.markov.catalogue import KNOT, Catalogue, new_catalogue
 from deadlock_core.markov.exploration import (
     CAUSE,
     GOING,
@@ -20,11 +19,12 @@ from deadlock_core.markov.exploration import (
     explore_after_service,
     explore_held,
 )
-from deadlock_core.markov.opening import Opening, count_openings, list_openings
+from deadlock_core.markov.initial_distribution import Opening, count_openings, list_openings
+from deadlock_core.markov.state_index import KNOT, Catalogue, new_catalogue
 from deadlock_core.progress import report
+from deadlock_core.rules.before_service import draws_first, undefined_at
+from deadlock_core.rules.compiled_network import BAS, Layout
 from deadlock_core.rules.events import joining_chance
-from deadlock_core.rules.holding import draws_first, undefined_at
-from deadlock_core.rules.layout import BAS, Layout
 from deadlock_core.rules.state import State, new_state
 from deadlock_core.rules.swaps import NO_SWAP
 

@@ -6,8 +6,8 @@ from itertools import accumulate
 
 from deadlock_core.errors import UnsupportedError
 from deadlock_core.markov.chain import too_large
-from deadlock_core.network import Network
-from deadlock_core.structure import fed_nodes
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import fed_nodes
 
 _MOST_COUNTED = 2_000
 

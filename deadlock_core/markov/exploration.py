@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Integers, Records, inline, lean_kernel
-from deadlock_core.markov.catalogue import (
+from deadlock_core.markov.state_index import (
     KNOT,
     Catalogue,
     has_room,
@@ -15,8 +15,7 @@ from deadlock_core.markov.catalogue import (
     write_knot,
     write_state,
 )
-from deadlock_core.rules.events import finish_service
-from deadlock_core.rules.holding import (
+from deadlock_core.rules.before_service import (
     admission_chance,
     declare,
     depart,
@@ -26,8 +25,9 @@ from deadlock_core.rules.holding import (
     settle,
     undeclared,
 )
+from deadlock_core.rules.compiled_network import OUTSIDE, Layout
+from deadlock_core.rules.events import finish_service
 from deadlock_core.rules.knots import find_knot
-from deadlock_core.rules.layout import OUTSIDE, Layout
 from deadlock_core.rules.state import NOBODY, State, reset, working
 from deadlock_core.rules.swaps import NO_SWAP, swap
 

@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from deadlock_core.compiled import Floats, Integers
 from deadlock_core.errors import AccuracyError
 from deadlock_core.markov.chain import Chain
-from deadlock_core.markov.iteration import busiest_state
-from deadlock_core.markov.pattern import Pattern, pattern_of
-from deadlock_core.markov.solver import System
+from deadlock_core.markov.solvers.iteration import busiest_state
+from deadlock_core.markov.solvers.pattern import Pattern, pattern_of
+from deadlock_core.markov.solvers.solver import System
 from deadlock_core.progress import each
 
 _OUT_OF_RANGE = (

@@ -1,7 +1,7 @@
 """Arrivals and the ends of services, under blocking after service."""
 
 from deadlock_core.compiled import Record, inline
-from deadlock_core.rules.layout import OUTSIDE, Layout
+from deadlock_core.rules.compiled_network import OUTSIDE, Layout
 from deadlock_core.rules.state import NOBODY, State, block, unblock
 
 

@@ -1,7 +1,7 @@
 """Deadlock detection on nodes, which is all that the digraph of servers depends on."""
 
 from deadlock_core.compiled import inline
-from deadlock_core.rules.layout import Layout
+from deadlock_core.rules.compiled_network import Layout
 from deadlock_core.rules.state import State
 
 

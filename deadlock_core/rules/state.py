@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Integers, Records, inline
-from deadlock_core.rules.layout import BAS, Layout
+from deadlock_core.rules.compiled_network import BAS, Layout
 
 NOBODY = -1
 

@@ -5,9 +5,9 @@ on the loop loses a customer and gains one, so no place is freed and nothing cas
 """
 
 from deadlock_core.compiled import inline
+from deadlock_core.rules.compiled_network import Layout
 from deadlock_core.rules.events import move
 from deadlock_core.rules.knots import find_knot
-from deadlock_core.rules.layout import Layout
 from deadlock_core.rules.state import NOBODY, State, unblock
 
 NO_SWAP, SWAP_AT_DEADLOCK, SWAP_AT_LOOP = range(3)

@@ -1,9 +1,9 @@
 """The events of a run under blocking after service. Each touches only the nodes that it changes."""
 
 from deadlock_core.compiled import step
+from deadlock_core.rules.compiled_network import OUTSIDE
 from deadlock_core.rules.events import finish_service
 from deadlock_core.rules.knots import find_knot
-from deadlock_core.rules.layout import OUTSIDE
 from deadlock_core.rules.state import working
 from deadlock_core.rules.swaps import NO_SWAP, swap
 from deadlock_core.simulation.engine import (
@@ -16,8 +16,8 @@ from deadlock_core.simulation.engine import (
     schedule,
     take_first,
 )
-from deadlock_core.simulation.meters import is_measuring, meter_route
 from deadlock_core.simulation.service import draw_work
+from deadlock_core.simulation.statistics import is_measuring, meter_route
 
 
 @step

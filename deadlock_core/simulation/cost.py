@@ -1,6 +1,6 @@
 """What an event costs, so that a budget of events takes about as long on any network."""
 
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 
 _ROUTES_FOR_THE_PRICE_OF_ONE = 60
 

@@ -6,18 +6,18 @@ import numpy as np
 
 from deadlock_core.compiled import Floats, Record, Records, step
 from deadlock_core.errors import TooLargeError
-from deadlock_core.network import Network
-from deadlock_core.rules.holding import admission_chance, undefined_at
-from deadlock_core.rules.layout import BAS, Layout
+from deadlock_core.model.network import Network
+from deadlock_core.rules.before_service import admission_chance, undefined_at
+from deadlock_core.rules.compiled_network import BAS, Layout
 from deadlock_core.rules.state import State, new_state
-from deadlock_core.simulation.agenda import ENTRY, drop_first, push
-from deadlock_core.simulation.meters import Meters, is_measuring, meter_node, no_meters
+from deadlock_core.simulation.event_list import ENTRY, drop_first, push
 from deadlock_core.simulation.service import (
     duty_until,
     finishing_time,
     is_on_duty,
     lay_out_services,
 )
+from deadlock_core.simulation.statistics import Meters, is_measuring, meter_node, no_meters
 from deadlock_core.simulation.streams import STREAM, exponential, uniform
 
 RUNNING, DEADLOCKED, TIME_UP, EMPTIED, OUT_OF_ROOM, UNDEFINED = range(6)

@@ -6,13 +6,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.conditions import trapped_nodes
-from deadlock_core.long_run.measures import NodeMeasures, SteadyState
-from deadlock_core.network import Network
-from deadlock_core.rules.layout import OUTSIDE, Layout
-from deadlock_core.simulation.meters import new_meters
-from deadlock_core.simulation.readings import Readings
-from deadlock_core.structure import visited_nodes
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import trapped_nodes, visited_nodes
+from deadlock_core.results.long_run import NodeMeasures, SteadyState
+from deadlock_core.rules.compiled_network import OUTSIDE, Layout
+from deadlock_core.simulation.snapshots import Readings
+from deadlock_core.simulation.statistics import new_meters
 
 
 class _Ratios(NamedTuple):

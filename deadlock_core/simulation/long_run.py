@@ -5,10 +5,9 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from deadlock_core.errors import AccuracyError, TooLargeError
-from deadlock_core.long_run.conditions import require_long_run
-from deadlock_core.long_run.measures import SteadyState, Swap
-from deadlock_core.network import Network
-from deadlock_core.options import (
+from deadlock_core.markov.stability import require_long_run
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import (
     LONGEST_TIME,
     MAX_EVENTS,
     between,
@@ -17,15 +16,16 @@ from deadlock_core.options import (
     require_choice,
     whole,
 )
+from deadlock_core.model.traffic import demand
 from deadlock_core.progress import portion
-from deadlock_core.rules.layout import Layout, lay_out
+from deadlock_core.results.long_run import SteadyState, Swap
+from deadlock_core.rules.compiled_network import Layout, lay_out
 from deadlock_core.rules.swaps import POLICIES
 from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.estimates import Estimator
-from deadlock_core.simulation.pool import complete
-from deadlock_core.simulation.readings import LongRun, Readings, stack
-from deadlock_core.simulation.settling import Trend, slowest_stay
-from deadlock_core.traffic import demand
+from deadlock_core.simulation.snapshots import LongRun, Readings, stack
+from deadlock_core.simulation.threads import complete
+from deadlock_core.simulation.warm_up import Trend, slowest_stay
 
 RUNS = 32
 _DEFAULT_EVENTS = 200_000_000

@@ -7,6 +7,7 @@ import numpy as np
 from deadlock_core.compiled import Floats, Records, lean_kernel, step
 from deadlock_core.rules.state import reset
 from deadlock_core.simulation.after_service import open_after_service, step_after_service
+from deadlock_core.simulation.before_service import open_held_back, step_held_back
 from deadlock_core.simulation.engine import (
     EMPTIED,
     RUNNING,
@@ -15,9 +16,8 @@ from deadlock_core.simulation.engine import (
     expect_arrival,
     measure,
 )
-from deadlock_core.simulation.held_back import open_held_back, step_held_back
-from deadlock_core.simulation.meters import meter_route
-from deadlock_core.simulation.race import open_race, run_race
+from deadlock_core.simulation.gillespie import open_race, run_race
+from deadlock_core.simulation.statistics import meter_route
 from deadlock_core.simulation.streams import branch
 
 

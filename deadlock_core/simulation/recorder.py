@@ -3,12 +3,12 @@
 from collections import deque
 from itertools import count
 
-from deadlock_core.digraph import find_knots, has_sinkless_component, state_digraph
 from deadlock_core.errors import TooLargeError
-from deadlock_core.network import Network
-from deadlock_core.rules.layout import OUTSIDE, Layout
+from deadlock_core.model.network import Network
+from deadlock_core.results.trace import Event, Frame, Move, NodeView, Seat, Vertex
+from deadlock_core.rules.compiled_network import OUTSIDE, Layout
+from deadlock_core.rules.digraph import find_knots, has_sinkless_component, state_digraph
 from deadlock_core.rules.state import NOBODY, State
-from deadlock_core.simulation.frames import Event, Frame, Move, NodeView, Seat, Vertex
 
 MAX_ITEMS = 5_000_000
 """Customers, servers and edges, summed over the frames."""

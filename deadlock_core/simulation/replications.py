@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from deadlock_core.network import Network
-from deadlock_core.options import (
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import (
     MAX_EVENTS,
     checked_horizon,
     checked_seed,
     checked_workers,
     whole,
 )
+from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion
+from deadlock_core.results.simulation import Simulation
 from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.engine import RUNNING
-from deadlock_core.simulation.results import Simulation, summarise
 from deadlock_core.simulation.slices import Job, Slice, join, simulate_slice
-from deadlock_core.structure import why_never
+from deadlock_core.simulation.summary import summarise
 
 MAX_RUNS = 10_000_000
 _EVENTS_IN_ALL = 50_000_000

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Floats, Integers, lean_kernel
-from deadlock_core.network import Network
-from deadlock_core.rules.layout import Layout, lay_out
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import influential_nodes
+from deadlock_core.rules.compiled_network import Layout, lay_out
 from deadlock_core.simulation.engine import (
     DEADLOCKED,
     FIRST_ROOM,
@@ -25,8 +26,7 @@ from deadlock_core.simulation.engine import (
     require_defined,
 )
 from deadlock_core.simulation.loop import advance, begin
-from deadlock_core.simulation.pool import Task, available_cores, complete
-from deadlock_core.structure import influential_nodes
+from deadlock_core.simulation.threads import Task, available_cores, complete
 
 _PIECES_PER_WORKER = 8
 _SMALLEST_PIECE = 1_000_000

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from deadlock_core.digraph import shortcut_applies
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
-from deadlock_core.network import Network, Vacation
-from deadlock_core.options import LONGEST_TIME, MAX_EVENTS, checked_seed, whole
+from deadlock_core.model.network import Network, Vacation
+from deadlock_core.model.options import LONGEST_TIME, MAX_EVENTS, checked_seed, whole
+from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion, report
-from deadlock_core.rules.layout import lay_out
+from deadlock_core.results.trace import Event, Trace, Vertex
+from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.digraph import shortcut_applies
 from deadlock_core.simulation.engine import (
     ARRIVAL,
     DEADLOCKED,
@@ -20,10 +22,8 @@ from deadlock_core.simulation.engine import (
     events_per_call,
     new_engine,
 )
-from deadlock_core.simulation.frames import Event, Trace, Vertex
 from deadlock_core.simulation.loop import advance, begin
 from deadlock_core.simulation.recorder import MAX_CUSTOMERS, Recorder
-from deadlock_core.structure import why_never
 
 MAX_SERVERS = 500
 MAX_KEPT = 10_000

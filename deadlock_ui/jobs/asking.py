@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from threading import RLock
 
-from deadlock_core.simulation.pool import available_cores
+from deadlock_core.simulation.threads import available_cores
 from deadlock_ui.jobs.cache import MISSING, fetch
 from deadlock_ui.jobs.job import Job, Result
 from deadlock_ui.jobs.pacing import Pacing

@@ -19,8 +19,8 @@ from deadlock_core import (
     steady_state,
 )
 from deadlock_core.closed.exact.conditions import why_not_plain
-from deadlock_core.long_run.conditions import require_long_run
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.markov.stability import require_long_run
 from deadlock_core.progress import each
 from deadlock_core.simulation.long_run import simulate_long_run
 from deadlock_ui.forms.closed import total_room, with_population

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from deadlock_core import Figures, Network, compare_networks, network_figures
-from deadlock_core.long_run.measures import Swap
+from deadlock_core.results.long_run import Swap
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from deadlock_core import Network, Simulation, simulate
+from deadlock_core.analysis.spread import Spread, spread_of
 from deadlock_core.simulation.replications import merge, plan
 from deadlock_core.simulation.slices import simulate_slice
-from deadlock_core.studies.spread import Spread, spread_of
 from deadlock_ui.jobs.asking import ask, ask_all
 from deadlock_ui.jobs.job import long
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from deadlock_core import DeadlockError, Distribution, Network, deadlock_distribution
-from deadlock_core.distribution.profile import Envelope, Period
-from deadlock_core.distribution.rise import rise_since
+from deadlock_core.analysis.cdf_steps import rise_since
+from deadlock_core.markov.transient.profile import Envelope, Period
 from deadlock_core.progress import each, portion
 from deadlock_ui.jobs.windows import LATEST, Window, Zoom, cycle_of, sample, whole_range, window_of
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deadlock_core import Network
-from deadlock_core.distribution.schedule import Cycle, Segment
+from deadlock_core.markov.transient.schedule import Cycle, Segment
 
 LATEST = 1e300
 FEW_CYCLES = 4

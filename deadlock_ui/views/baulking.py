@@ -5,7 +5,7 @@ from dataclasses import replace
 from dash.development.base_component import Component
 
 from deadlock_core import Network, TimeToDeadlock
-from deadlock_core.studies.baulking import baulking_chance
+from deadlock_core.analysis.baulking import baulking_chance
 from deadlock_ui.forms.fields import steps, written
 from deadlock_ui.forms.scenario import Parameter, Scenario
 from deadlock_ui.jobs.asking import ask_all

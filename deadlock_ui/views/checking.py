@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Network
-from deadlock_core.studies.spread import Spread
+from deadlock_core.analysis.spread import Spread
 from deadlock_ui.forms.controls import choice_control, data, number_control, setter
 from deadlock_ui.forms.fields import RUNS, SEED, Choice, written
 from deadlock_ui.forms.link import Link

@@ -5,7 +5,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from deadlock_core import Network, Trace
-from deadlock_core.simulation.frames import Frame
+from deadlock_core.results.trace import Frame
 from deadlock_ui.forms.controls import widget
 from deadlock_ui.views.diagram import diagram_spec
 from deadlock_ui.wording import counted, listed, number

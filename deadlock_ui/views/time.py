@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Knot, Network, Simulation, TimeToDeadlock
-from deadlock_core.network import starting_customers
+from deadlock_core.model.network import starting_customers
 from deadlock_ui.forms.controls import aria
 from deadlock_ui.views.parts import Children, hint, provenance
 from deadlock_ui.wording import BEYOND_RANGE, counted, listed, number, percent, units

@@ -9,8 +9,8 @@ from deadlock_core.advice import judge
 from deadlock_core.advice.beds import fewest_beds
 from deadlock_core.advice.headroom import longest_stay, most_demand
 from deadlock_core.advice.target import Target
-from deadlock_core.distribution.distribution import deadlock_distribution
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.analysis.distribution import deadlock_distribution
+from deadlock_core.markov.long_run import solve_exact
 from tests.advice.networks import covers, erlang_loss, pair, wards
 from tests.networks import network, random_network
 

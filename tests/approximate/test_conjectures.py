@@ -13,7 +13,7 @@ from benchmarks.conjectures import (
     places,
 )
 from deadlock_core.buffers.freedom import deadlock_freedom
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
 from tests.approximate.networks import closed
 
 

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
 from tests.approximate.networks import MESH, STAR, closed, means, repeated_service, solve
 
 

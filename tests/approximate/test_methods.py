@@ -10,7 +10,7 @@ from benchmarks.approximations import CASES, measure
 from deadlock_core import AccuracyError, NodeMeasures, UnsupportedError, presets, watch_progress
 from deadlock_core.closed.approximate import dallery_frein, marie, roots
 from deadlock_core.closed.product_form import unlimited_throughputs
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
 from tests.approximate.networks import MESH, METHODS, STAR, closed, means, repeated_service, solve
 
 RATES = [2, 3, 1.5, 2.5]

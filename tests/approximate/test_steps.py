@@ -14,7 +14,7 @@ from deadlock_core.closed.approximate.akyildiz_throughput import equivalent_popu
 from deadlock_core.closed.approximate.coxian_queue import phases_of
 from deadlock_core.closed.approximate.pseudo_open import ge_weights
 from deadlock_core.closed.approximate.states import count_states
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
 from tests.approximate.networks import MESH, closed, means, repeated_service, solve
 
 

@@ -18,8 +18,8 @@ from deadlock_core import (
     steady_state,
     time_to_deadlock,
 )
-from deadlock_core.long_run.exact import solve_exact
 from deadlock_core.markov.absorbing import absorbing_chain
+from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.simulation.long_run import simulate_long_run
 from tests.awkward.networks import awkward_network
 

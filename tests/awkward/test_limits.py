@@ -20,10 +20,10 @@ from deadlock_core import (
     sweep,
     watch_progress,
 )
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.model.traffic import event_rate
 from deadlock_core.simulation.long_run import replicate_long_run, simulate_long_run
 from deadlock_core.simulation.replications import plan
-from deadlock_core.traffic import event_rate
 from tests.networks import network
 
 HUGE = 10**9

@@ -8,7 +8,7 @@ from deadlock_core import Network, presets
 from deadlock_core.closed import examples
 from deadlock_core.closed.exact import CLOSED_FORMS
 from deadlock_core.closed.examples import central_server, closed_ring
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
 from tests.networks import network
 
 FORMS = {form.name: form for form in CLOSED_FORMS}

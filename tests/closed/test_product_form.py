@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from deadlock_core.closed.product_form import marginals, unlimited_throughputs, visit_ratios
+from deadlock_core.closed.product_form import marginals, unlimited_throughputs
+from deadlock_core.model.traffic import visit_ratios
 from tests.networks import network
 
 

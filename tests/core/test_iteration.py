@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from deadlock_core import AccuracyError
-from deadlock_core.markov import relaxation, solver
 from deadlock_core.markov.absorbing import absorbing_chain
-from deadlock_core.markov.iteration import Iteration
-from deadlock_core.rules.layout import lay_out
+from deadlock_core.markov.solvers import relaxation, solver
+from deadlock_core.markov.solvers.iteration import Iteration
+from deadlock_core.rules.compiled_network import lay_out
 from tests.networks import network, random_network, ring
 
 
@@ -59,7 +59,7 @@ def test_two_regimes_with_a_deep_divide_do_not_fool_it():
 
 
 def test_a_regime_without_an_anchor_is_an_error_and_never_a_wrong_answer(monkeypatch):
-    monkeypatch.setattr("deadlock_core.markov.iteration._MAX_ANCHORS", 1)
+    monkeypatch.setattr("deadlock_core.markov.solvers.iteration._MAX_ANCHORS", 1)
     pattern, rates, start = two_wells(60, depth=1e25)
     with pytest.raises(AccuracyError):
         Iteration(pattern, rates).occupancy(start)

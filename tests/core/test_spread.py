@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from deadlock_core.studies.spread import spread_of
+from deadlock_core.analysis.spread import spread_of
 
 
 def test_the_box_of_a_small_sample_keeps_its_outlier():

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from deadlock_core import NetworkError, presets, service_rate_threshold, sweep, time_to_deadlock
-from deadlock_core.studies.sweeps import spaced_values
+from deadlock_core.analysis.sweeps import spaced_values
 from tests.networks import network
 
 

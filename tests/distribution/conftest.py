@@ -1,6 +1,7 @@
 import pytest
 
-from deadlock_core.distribution import course, moments
+from deadlock_core.markov.transient import moments
+from deadlock_core.markov.transient import solution as course
 
 
 @pytest.fixture

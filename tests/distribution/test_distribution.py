@@ -15,7 +15,7 @@ from deadlock_core import (
     time_to_deadlock,
     watch_progress,
 )
-from deadlock_core.distribution.distribution import deadlock_distribution
+from deadlock_core.analysis.distribution import deadlock_distribution
 from tests.distribution.models import BASE, away, pair, precise_cdf_and_pdf, single
 from tests.networks import network, random_network, reference
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from deadlock_core import TooLargeError, deadlock_distribution, presets, time_to_deadlock
-from deadlock_core.distribution.rise import rise_since
+from deadlock_core.analysis.cdf_steps import rise_since
 
 
 @pytest.mark.parametrize("cycle", [0, 1, 7])

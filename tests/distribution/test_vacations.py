@@ -13,7 +13,7 @@ from deadlock_core import (
     sweep,
     time_to_deadlock,
 )
-from deadlock_core.distribution.distribution import deadlock_distribution
+from deadlock_core.analysis.distribution import deadlock_distribution
 from deadlock_core.simulation.replications import simulate
 from tests.distribution.models import BASE, away, generator, pair, precise_cdf_and_pdf, single
 from tests.networks import network

@@ -4,10 +4,10 @@ from pytest import approx
 
 from deadlock_core import TooLargeError, UnsupportedError, presets, watch_progress
 from deadlock_core.errors import UnstableError
-from deadlock_core.long_run import exact
-from deadlock_core.long_run.conditions import require_long_run
-from deadlock_core.long_run.exact import solve_exact
-from deadlock_core.markov import solver
+from deadlock_core.markov import long_run as exact
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.markov.solvers import solver
+from deadlock_core.markov.stability import require_long_run
 from tests.networks import network, random_network, reference, ring
 
 

@@ -6,9 +6,9 @@ from pytest import approx
 
 from deadlock_core import Network, UnsupportedError
 from deadlock_core.buffers.freedom import deadlock_freedom
-from deadlock_core.long_run.exact import solve_exact
 from deadlock_core.markov.chain import build_chain
-from deadlock_core.rules.layout import lay_out
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.rules.compiled_network import lay_out
 from tests.networks import network
 
 HELD = ["BBS-SO", "BBS-SNO", "RS-FD", "RS-RD"]

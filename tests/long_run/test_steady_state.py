@@ -2,9 +2,9 @@ import pytest
 from pytest import approx
 
 from deadlock_core import DeadlockError, UnsupportedError, presets
+from deadlock_core.analysis.steady import long_run_methods, steady_state
 from deadlock_core.closed.examples import closed_ring
 from deadlock_core.errors import UnstableError
-from deadlock_core.long_run.steady import long_run_methods, steady_state
 from tests.networks import network, reference, ring
 
 

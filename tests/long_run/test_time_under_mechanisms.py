@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.linalg import expm
 
 from deadlock_core import Network, UnsupportedError, time_to_deadlock
-from deadlock_core.distribution.distribution import deadlock_distribution
+from deadlock_core.analysis.distribution import deadlock_distribution
 from tests.networks import network, random_network
 
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from deadlock_core import Network, UnsupportedError, time_to_deadlock
-from deadlock_core.long_run.exact import solve_exact
+from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.simulation.long_run import replicate_long_run, simulate_long_run
 from deadlock_core.simulation.replications import simulate
 from tests.networks import network, random_network, reference

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from deadlock_core import DeadlockError
-from deadlock_core.digraph import (
+from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.digraph import (
     find_knots,
     has_sinkless_component,
     shortcut_applies,
     state_digraph,
 )
 from deadlock_core.rules.knots import find_knot
-from deadlock_core.rules.layout import lay_out
 from deadlock_core.rules.state import block, new_state
 from tests.networks import network
 

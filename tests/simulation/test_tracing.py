@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from deadlock_core import TooLargeError, UnsupportedError, presets
-from deadlock_core.simulation.frames import Move, Seat
+from deadlock_core.results.trace import Move, Seat
 from deadlock_core.simulation.scenes import scenes
 from deadlock_core.simulation.tracing import trace
 from tests.networks import network, random_network

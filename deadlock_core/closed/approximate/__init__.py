@@ -12,7 +12,7 @@ from deadlock_core.closed.approximate import (
     yao_buzacott,
 )
 from deadlock_core.closed.approximate.bounds import ThroughputBounds, throughput_bounds
-from deadlock_core.long_run.method import Method
+from deadlock_core.results.method import Method
 
 __all__ = ["APPROXIMATIONS", "ThroughputBounds", "throughput_bounds"]
 

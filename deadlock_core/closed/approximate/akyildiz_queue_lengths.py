@@ -11,11 +11,12 @@ from deadlock_core.closed.approximate import akyildiz_throughput, scope
 from deadlock_core.closed.approximate.marie import equivalent_rates
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.exact import conditions
-from deadlock_core.closed.product_form import log_constants, log_visit_ratios, log_weights
+from deadlock_core.closed.product_form import log_constants, log_weights
 from deadlock_core.compiled import Floats, Integers, kernel, lean_kernel
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion, report
+from deadlock_core.results.long_run import SteadyState
 
 NAME = "akyildiz-queue-lengths"
 _MAX_STATES = 5_000_000

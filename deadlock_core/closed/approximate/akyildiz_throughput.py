@@ -11,9 +11,10 @@ from deadlock_core.closed.approximate.marie import equivalent_rates, why_too_man
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.approximate.states import count_states
 from deadlock_core.closed.exact import conditions
-from deadlock_core.closed.product_form import log_constants, log_visit_ratios, log_weights
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.closed.product_form import log_constants, log_weights
+from deadlock_core.model.network import Network
+from deadlock_core.model.traffic import log_visit_ratios
+from deadlock_core.results.long_run import SteadyState
 
 NAME = "akyildiz-throughput"
 

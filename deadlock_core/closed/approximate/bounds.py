@@ -5,14 +5,14 @@ Onvural (1987), as Lemma 9 of Onvural (1990). They rest on that paper's Conjectu
 
 from dataclasses import dataclass, replace
 
-from deadlock_core.buffers.freedom import successors_of
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import unlimited_throughputs, why_too_large
 from deadlock_core.errors import UnsupportedError
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import successors_of
+from deadlock_core.results.long_run import SteadyState
 
 NAME = "throughput-upper-bound"
 

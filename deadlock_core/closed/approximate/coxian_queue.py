@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Floats, Integers, kernel
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 from deadlock_core.simulation.service import TWO_PHASES, lay_out_services
 
 

@@ -15,9 +15,9 @@ from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput, not_converged
 from deadlock_core.closed.exact import conditions
 from deadlock_core.compiled import Floats, Integers, inline, kernel, lean_kernel
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
 from deadlock_core.progress import report
+from deadlock_core.results.long_run import SteadyState
 
 NAME = "dallery-frein"
 _TOLERANCE = 1e-9

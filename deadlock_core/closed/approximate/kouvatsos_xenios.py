@@ -19,8 +19,8 @@ from deadlock_core.closed.approximate.roots import settle
 from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import marginals
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.results.long_run import SteadyState
 
 NAME = "kouvatsos-xenios"
 _MAX_STEP_WORK = 1e8

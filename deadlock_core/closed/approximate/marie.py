@@ -23,12 +23,12 @@ from deadlock_core.closed.product_form import (
     busy_servers,
     complements,
     convolve,
-    log_visit_ratios,
     log_weights,
     why_too_large,
 )
 from deadlock_core.compiled import Floats
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion, report
 
 _TOLERANCE = 1e-8

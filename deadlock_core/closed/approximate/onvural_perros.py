@@ -17,9 +17,9 @@ from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.exact.full_ring import FULL_RING
 from deadlock_core.closed.product_form import unlimited_throughputs, why_too_large
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.exact import solve_exact
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.model.network import Network
+from deadlock_core.results.long_run import SteadyState
 
 NAME = "onvural-perros"
 

@@ -21,16 +21,16 @@ from deadlock_core.closed.product_form import (
     convolve,
     log_constants,
     unlimited_weights,
-    visit_ratios,
 )
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.averages import Averages, average
-from deadlock_core.long_run.measures import NodeMeasures, SteadyState
+from deadlock_core.markov.averages import Averages, average
 from deadlock_core.markov.chain import MAX_STATES, catalogued_chain
 from deadlock_core.markov.stationary import Classes
-from deadlock_core.network import Network, Node
+from deadlock_core.model.network import Network, Node
+from deadlock_core.model.traffic import visit_ratios
 from deadlock_core.progress import portion
-from deadlock_core.rules.layout import lay_out
+from deadlock_core.results.long_run import NodeMeasures, SteadyState
+from deadlock_core.rules.compiled_network import lay_out
 from deadlock_core.rules.swaps import POLICIES
 
 NAME = "perros-nilsson-liu"

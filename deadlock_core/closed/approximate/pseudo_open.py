@@ -12,9 +12,9 @@ from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.flows import tilt
 from deadlock_core.closed.approximate.roots import settle
 from deadlock_core.closed.exact import conditions
-from deadlock_core.closed.product_form import log_visit_ratios
 from deadlock_core.compiled import Floats, Integers
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.model.traffic import log_visit_ratios
 
 
 class Queues(NamedTuple):

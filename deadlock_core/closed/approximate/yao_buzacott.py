@@ -13,11 +13,12 @@ from deadlock_core.closed.approximate.results import (
     from_distribution,
 )
 from deadlock_core.closed.exact import conditions
-from deadlock_core.closed.product_form import log_visit_ratios, log_weights
+from deadlock_core.closed.product_form import log_weights
 from deadlock_core.closed.truncated import departures, why_irreversible, why_too_large_to_truncate
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion
+from deadlock_core.results.long_run import SteadyState
 
 NAME = "yao-buzacott"
 

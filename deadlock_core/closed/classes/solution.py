@@ -20,8 +20,8 @@ from deadlock_core.closed.classes.model import (
     service_rates,
     stop_graph,
 )
-from deadlock_core.closed.product_form import log_visit_ratios
 from deadlock_core.compiled import Flags, Floats
+from deadlock_core.model.traffic import log_visit_ratios
 
 
 @dataclass(frozen=True)

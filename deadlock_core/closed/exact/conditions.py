@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from deadlock_core.buffers.freedom import deadlock_freedom, successors_of
-from deadlock_core.long_run.measures import SCALAR_MEASURES
-from deadlock_core.network import Network, Node
+from deadlock_core.buffers.freedom import deadlock_freedom
+from deadlock_core.model.network import Network, Node
+from deadlock_core.model.structure import successors_of
+from deadlock_core.results.long_run import SCALAR_MEASURES
 
 EVERY_MEASURE = (*SCALAR_MEASURES, "distribution", "blocked_toward")
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from deadlock_core.buffers.freedom import successors_of
 from deadlock_core.closed.exact.conditions import (
     EVERY_MEASURE,
     customers,
@@ -18,9 +17,10 @@ from deadlock_core.closed.exact.conditions import (
 )
 from deadlock_core.closed.exact.stopping import truncated_state
 from deadlock_core.closed.truncated import why_too_large_to_truncate
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.long_run.method import Method
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import successors_of
+from deadlock_core.results.long_run import SteadyState
+from deadlock_core.results.method import Method
 
 
 def _objection(network: Network) -> str | None:

@@ -15,9 +15,9 @@ from deadlock_core.closed.exact.conditions import (
 from deadlock_core.closed.line import MAX_LINE_POPULATION
 from deadlock_core.closed.results import node_measures
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.long_run.method import Method
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.results.long_run import SteadyState
+from deadlock_core.results.method import Method
 
 # On a logarithmic axis the integrands are smooth and vanish at both ends, so the trapezoidal rule
 # is exact to rounding with this step, from this far before a mean service time to this far after.

@@ -14,9 +14,9 @@ from deadlock_core.closed.product_form import (
     why_too_large,
 )
 from deadlock_core.closed.results import node_measures
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.long_run.method import Method
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.results.long_run import SteadyState
+from deadlock_core.results.method import Method
 
 
 def _objection(network: Network) -> str | None:

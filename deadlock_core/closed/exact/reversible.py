@@ -1,6 +1,5 @@
 """Reversible routing under RS-RD: the product form without limits, cut off at the capacities."""
 
-from deadlock_core.buffers.freedom import successors_of
 from deadlock_core.closed.exact.conditions import (
     EVERY_MEASURE,
     blocking_routes,
@@ -13,9 +12,10 @@ from deadlock_core.closed.exact.conditions import (
 from deadlock_core.closed.exact.stopping import truncated_state
 from deadlock_core.closed.product_form import unlimited_weights
 from deadlock_core.closed.truncated import why_irreversible, why_too_large_to_truncate
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.long_run.method import Method
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import successors_of
+from deadlock_core.results.long_run import SteadyState
+from deadlock_core.results.method import Method
 
 
 def _objection(network: Network) -> str | None:

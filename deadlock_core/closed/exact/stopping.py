@@ -7,8 +7,8 @@ from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.closed.results import node_measures
 from deadlock_core.closed.truncated import departures
 from deadlock_core.compiled import Floats
-from deadlock_core.long_run.measures import SteadyState
-from deadlock_core.network import Network
+from deadlock_core.model.network import Network
+from deadlock_core.results.long_run import SteadyState
 
 
 def truncated_state(method: str, network: Network, weights: Sequence[Floats]) -> SteadyState:

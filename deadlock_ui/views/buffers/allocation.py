@@ -7,7 +7,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Allocation, Network, apply_allocation
-from deadlock_core.buffers.freedom import Cycle, successors_of
+from deadlock_core.buffers.freedom import Cycle
+from deadlock_core.model.structure import successors_of
 from deadlock_ui.forms.buffers import node_terms
 from deadlock_ui.forms.closed import EDITOR, POPULATION, Setup
 from deadlock_ui.forms.controls import page_link, setter

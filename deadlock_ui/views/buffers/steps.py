@@ -5,7 +5,7 @@ from typing import Any
 
 from deadlock_core import Allocation, Network
 from deadlock_core.buffers.cactus import BufferStep
-from deadlock_core.buffers.freedom import successors_of
+from deadlock_core.model.structure import successors_of
 from deadlock_ui.forms.controls import widget
 from deadlock_ui.views.buffers.allocation import holds, route
 from deadlock_ui.views.parts import Children, card, hint

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from deadlock_core import DeadlockError, Network, presets
-from deadlock_core.long_run.measures import Swap
+from deadlock_core.results.long_run import Swap
 from deadlock_ui.editor.editor import Editor
 from deadlock_ui.editor.vocabulary import PLANNER
 from deadlock_ui.forms.fields import SEED, Choice, Number

@@ -1,0 +1,1 @@
+"""The public questions about a network, and the choice of a method for each."""

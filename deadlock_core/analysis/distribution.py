@@ -1,0 +1,207 @@
+"""The distribution of the time to deadlock, as users meet it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from numbers import Integral
+from typing import TypeGuard, TypeVar, overload
+
+import numpy as np
+
+from deadlock_core.compiled import Floats
+from deadlock_core.errors import AccuracyError, DeadlockError, TooLargeError, UnsupportedError
+from deadlock_core.markov.absorbing import AtOnce, Never, absorbing_chain
+from deadlock_core.markov.transient.process import (
+    DEADLOCKED,
+    DENSITY,
+    Process,
+    TimeMethod,
+    check_method,
+    process_of,
+)
+from deadlock_core.markov.transient.profile import (
+    Envelope,
+    Period,
+    envelope_of,
+    final_hazard,
+    periods_of,
+)
+from deadlock_core.markov.transient.quantiles import find_quantiles
+from deadlock_core.markov.transient.repeated_squaring import too_stiff
+from deadlock_core.markov.transient.schedule import Cycle
+from deadlock_core.markov.transient.solution import Course, Mixture, Periodic, course_of
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import LONGEST_TIME
+
+MAX_POINTS = 1_000_000
+MAX_SEARCHES = 10_000
+PLACEABLE_CYCLES = 1e9
+"""Past so many cycles, a float no longer says where in its cycle a time lies."""
+_LEAST_SHARE = 1e-300
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """The distribution of the time from the start to the first knot.
+
+    Each function takes a number and returns one, or takes a sequence and returns a tuple.
+    `cycle` is that of the vacations which bear on deadlock, if there are any. `step` is the time
+    step of the method "discrete", whose answers are approximate.
+    """
+
+    method: TimeMethod
+    states: int
+    step: float | None = None
+    cycle: Cycle | None = None
+    _process: Process | None = field(default=None, repr=False)
+    _course: Course | None = field(default=None, repr=False)
+
+    @overload
+    def cdf(self, times: float, *, cycle: int = 0) -> float: ...
+    @overload
+    def cdf(self, times: Iterable[float], *, cycle: int = 0) -> tuple[float, ...]: ...
+    def cdf(self, times: float | Iterable[float], *, cycle: int = 0) -> float | tuple[float, ...]:
+        """The chance of deadlock by each time, counted from the start of a `cycle`."""
+        chances = self._read(_times(times), cycle)[:, DEADLOCKED]
+        return _like(times, np.minimum(chances, 1.0).tolist())
+
+    @overload
+    def pdf(self, times: float, *, cycle: int = 0) -> float: ...
+    @overload
+    def pdf(self, times: Iterable[float], *, cycle: int = 0) -> tuple[float, ...]: ...
+    def pdf(self, times: float | Iterable[float], *, cycle: int = 0) -> float | tuple[float, ...]:
+        """The density just after each time, counted from the start of a `cycle`."""
+        points = _times(times)
+        if self.cycle and points.max(initial=0) > PLACEABLE_CYCLES * self.cycle.length:
+            raise AccuracyError(
+                f"The time {points.max():g} is too far out to be placed within a cycle of the "
+                "vacations. Count it from a later cycle, or ask for the envelope."
+            )
+        return _like(times, self._read(points, cycle)[:, DENSITY].tolist())
+
+    @overload
+    def quantile(self, shares: float) -> float | None: ...
+    @overload
+    def quantile(self, shares: Iterable[float]) -> tuple[float | None, ...]: ...
+    def quantile(self, shares: float | Iterable[float]) -> float | tuple[float | None, ...] | None:
+        """The time by which deadlock has each chance. None if that is never, or after 10^300."""
+        wanted = _numbers(shares, "share", MAX_SEARCHES)
+        for share in wanted[~((wanted >= _LEAST_SHARE) & (wanted < 1))][:1]:
+            raise DeadlockError(f"A share lies above 0 and below 1, which {share:g} does not.")
+        if self._course is None:
+            return _like(shares, [None] * len(wanted))
+        times = find_quantiles(self._course, wanted, smooth=self.step is None)
+        if None in times:
+            self._require_within_horizon(LONGEST_TIME)
+        if step := self.step:
+            times = [time and time - math.remainder(time, step) for time in times]
+        return _like(shares, times)
+
+    def envelope(self, times: Iterable[float]) -> Envelope:
+        """Under vacations, the least, mean and greatest density over the cycle of each time."""
+        course, points = self._periodic(), _times(times, MAX_SEARCHES)
+        self._require_within_horizon(points.max(initial=0))
+        return envelope_of(course, points)
+
+    def periods(self, cycle: int = 1) -> tuple[Period, ...]:
+        """The catch-up, steady and vacation periods of a cycle, in times from its start.
+
+        It is a vacation while any node is off duty. The catch-up that follows lasts until the
+        hazard stays near that of the network without vacations: within a tenth of the widest gap
+        between the two in that spell on duty. The rest is steady. Cycle 0 follows no vacation.
+        """
+        course = self._periodic()
+        assert self._process is not None
+        on_duty = replace(self._process, cycle=None, regimes=self._process.regimes[:1])
+        number, steady = _cycle_number(cycle), course_of(on_duty)
+        if steady.horizon < steady.settled:
+            raise too_stiff(self.states)
+        return periods_of(course, number, final_hazard(steady))
+
+    def _periodic(self) -> Periodic:
+        if self.cycle and isinstance(self._course, Mixture):
+            raise UnsupportedError(
+                'This network can start in deadlock. For its cycles, give a "start" that cannot.'
+            )
+        if not isinstance(self._course, Periodic):
+            raise UnsupportedError(
+                "There is no cycle: no vacation bears on a deadlock of this network."
+            )
+        return self._course
+
+    def _read(self, times: Floats, cycle: int) -> Floats:
+        latest = float(times.max(initial=0))
+        if number := _cycle_number(cycle):
+            course = self._periodic()
+            self._require_within_horizon(latest + number * course.cycle.length)
+            return course.read(times, number)
+        self._require_within_horizon(latest)
+        return self._course.read(times) if self._course else np.zeros((len(times), 4))
+
+    def _require_within_horizon(self, time: float) -> None:
+        if self._course is None or time <= self._course.horizon:
+            return
+        known = f"The distribution is known only up to the time {self._course.horizon:.3g}"
+        if self._course.horizon > self._course.settled:
+            raise AccuracyError(f"{known}: deadlock is too rare beside the fastest rate.")
+        raise TooLargeError(
+            f"{known}: its chain of {self.states:,} states takes too many events to settle. "
+            "Ask about earlier times, or simulate it."
+        )
+
+
+def deadlock_distribution(
+    network: Network, *, method: TimeMethod = "exact", step: float | None = None
+) -> Distribution:
+    """The distribution of the time to deadlock, with any baulking and vacations.
+
+    Huang, Knight and Palmer, sections 2 and 3, for any network. The method "discrete" is their
+    approximation (Equations 13 and 14), by default with the time step of their Theorem 1.
+    """
+    check_method(method, step)
+    found = absorbing_chain(network)
+    if isinstance(found, Never):
+        return Distribution(method, found.states)
+    if isinstance(found, AtOnce):
+        return Distribution(method, found.size, _course=Mixture(*found.chances(network), None))
+    process = process_of(network, found, method, step)
+    course = course_of(process)
+    if found.at_once:
+        course = Mixture(*found.at_once.chances(network), course)
+    return Distribution(method, process.size, process.step, process.cycle, process, course)
+
+
+def _numbers(values: float | Iterable[float], noun: str, most: int) -> Floats:
+    listed = list(islice(values, most + 1)) if _is_many(values) else [values]
+    if len(listed) > most:
+        raise TooLargeError(f"Ask about at most {most:,} {noun}s at once.")
+    try:
+        if not any(isinstance(value, str | bytes) for value in listed[:1]):
+            return np.fromiter(listed, float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise DeadlockError(f"Give a {noun} as a number, or several as a sequence of numbers.")
+
+
+def _times(times: float | Iterable[float], most: int = MAX_POINTS) -> Floats:
+    points = _numbers(times, "time", most)
+    for time in points[~((points >= 0) & (points <= LONGEST_TIME))][:1]:
+        raise DeadlockError(f"A time lies between 0 and 10^300, which {time:g} does not.")
+    return points
+
+
+def _cycle_number(cycle: int) -> float:
+    if not (isinstance(cycle, Integral) and 0 <= cycle <= LONGEST_TIME):
+        raise DeadlockError("A cycle is a whole number between 0 and 10^300.")
+    return float(cycle)
+
+
+def _is_many(values: float | Iterable[float]) -> TypeGuard[Iterable[float]]:
+    return np.iterable(values)
+
+
+def _like(given: float | Iterable[float], values: Sequence[Value]) -> Value | tuple[Value, ...]:
+    return tuple(values) if _is_many(given) else values[0]

@@ -1,0 +1,90 @@
+"""The long run of any network, by the method that is named or by the best that applies."""
+
+from contextlib import suppress
+
+from deadlock_core.closed.approximate import APPROXIMATIONS
+from deadlock_core.closed.exact import CLOSED_FORMS
+from deadlock_core.errors import AccuracyError, DeadlockError, TooLargeError, UnsupportedError
+from deadlock_core.markov.long_run import QUICK_STATES, solve_exact
+from deadlock_core.markov.stability import require_long_run
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import between, checked_seed, require_choice
+from deadlock_core.model.structure import why_never
+from deadlock_core.results.long_run import SteadyState, Swap
+from deadlock_core.results.method import Method
+from deadlock_core.rules.swaps import POLICIES
+from deadlock_core.simulation.long_run import simulate_long_run
+from deadlock_core.spelling import suggestion
+
+_USUAL_MEASURES = {"throughput", "mean_customers", "mean_blocked"}
+
+
+def long_run_methods() -> tuple[Method, ...]:
+    """The closed forms and then the approximations. `steady_state` takes any of their names."""
+    return (*CLOSED_FORMS, *APPROXIMATIONS)
+
+
+def steady_state(
+    network: Network,
+    *,
+    swap: Swap = "deadlock",
+    method: str = "auto",
+    seed: int = 0,
+    precision: float = 0.005,
+) -> SteadyState:
+    """How a network behaves on average once its start is forgotten.
+
+    Under BAS, blocked customers `swap` places at each "deadlock", or on each "loop". The `method`
+    is "exact" (the Markov chain), "simulate", or one of `long_run_methods`. "auto" takes a closed
+    form, else a chain that is quick to solve, else simulation; never an approximation. A simulation
+    runs from its `seed` until its 95% interval is within the relative `precision`.
+    """
+    require_choice("swap", swap, POLICIES)
+    checked_seed(seed)
+    between("precision", precision, 0, 1)
+    if method == "exact":
+        return solve_exact(network, swap=swap)
+    if method not in ("auto", "simulate"):
+        return _solve_by(_method_named(method), network, swap)
+    require_long_run(network)
+    found = _quick_and_exact(network, swap) if method == "auto" else None
+    return found or simulate_long_run(network, swap=swap, seed=seed, precision=precision)
+
+
+def _method_named(name: str) -> Method:
+    for method in long_run_methods():
+        if method.name == name:
+            return method
+    names = ["auto", "exact", "simulate", *(method.name for method in long_run_methods())]
+    given = str(name)[:50]
+    raise DeadlockError(f'There is no method "{given}". {suggestion(given, names)}')
+
+
+def _solve_by(method: Method, network: Network, swap: Swap) -> SteadyState:
+    require_long_run(network)
+    if objection := _objection(method, network, swap):
+        raise UnsupportedError(
+            f'The method "{method.name}" does not apply to this network. {objection} '
+            'The method "auto" finds one that does.'
+        )
+    return method.solve(network)
+
+
+def _objection(method: Method, network: Network, swap: Swap) -> str | None:
+    objection = method.objection(network)
+    # The policies differ only where a loop can close while a server on it still works.
+    several = any(node.servers != 1 for node in network.nodes)
+    if not objection and swap == "loop" and several and not why_never(network):
+        return 'It cannot honour the swap "loop" at nodes with several servers.'
+    return objection
+
+
+def _quick_and_exact(network: Network, swap: Swap) -> SteadyState | None:
+    for method in CLOSED_FORMS:
+        if _USUAL_MEASURES.issubset(method.measures) and not _objection(method, network, swap):
+            with suppress(TooLargeError, AccuracyError):
+                return method.solve(network)
+    if all(node.service_shape == "exponential" and not node.vacation for node in network.nodes):
+        with suppress(TooLargeError, AccuracyError):
+            return solve_exact(network, swap=swap, max_states=QUICK_STATES)
+    return None

@@ -1,0 +1,120 @@
+"""The mean time to deadlock as one parameter varies."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from deadlock_core.analysis.time import solve_time
+from deadlock_core.errors import AccuracyError, TooLargeError
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import whole
+from deadlock_core.model.parameters import WHOLE_NUMBER_FIELDS, find_parameter
+from deadlock_core.model.traffic import demand
+from deadlock_core.progress import each
+from deadlock_core.results.time import Status, TimeToDeadlock
+
+MAX_POINTS = 10_000
+_DECADES = 12
+_FLAT = 1e-6
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The mean at each value of a parameter. It is None where the status is not "finite"."""
+
+    parameter: str
+    values: tuple[float, ...]
+    means: tuple[float | None, ...]
+    statuses: tuple[Status, ...]
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The service rate at which deadlock comes soonest, and the mean time to deadlock there."""
+
+    service_rate: float
+    mean: float
+
+
+def sweep(network: Network, parameter: str, values: Iterable[float]) -> Sweep:
+    """The exact mean time to deadlock at each value of a parameter, such as `A.servers`."""
+    listed = list(islice(values, MAX_POINTS + 1))
+    if len(listed) > MAX_POINTS:
+        raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Give fewer values.")
+
+    def solve(value: float) -> tuple[float, TimeToDeadlock]:
+        variant = network.with_value(parameter, value)
+        return variant.value(parameter), solve_time(variant, in_full=False)
+
+    # The last value goes first: a refusal is likeliest there, and should come before the work.
+    solved = each(solve, listed[-1:] + listed[:-1])
+    solved = solved[1:] + solved[:1]
+    return Sweep(
+        parameter,
+        tuple(value for value, _ in solved),
+        tuple(answer.mean for _, answer in solved),
+        tuple(answer.status for _, answer in solved),
+    )
+
+
+def spaced_values(
+    network: Network, parameter: str, first: float, last: float, points: int
+) -> list[float]:
+    """Evenly spaced values. Those of a count are rounded, and none is repeated."""
+    points = whole("points", points, 1, MAX_POINTS)
+    for end in (first, last):
+        network.with_value(parameter, end)
+    values = [float(f"{value:.15g}") for value in np.linspace(first, last, points)]
+    if find_parameter(network.names, parameter)[-1] in WHOLE_NUMBER_FIELDS:
+        return list(dict.fromkeys(round(value) for value in values))
+    return values
+
+
+def service_rate_threshold(network: Network, node: str) -> Threshold | None:
+    """The bottom of the bowl that the mean makes against a node's service rate, if it makes one.
+
+    Slow service seldom blocks and fast service seldom fills the queue: Palmer, Harper and Knight
+    (2017), section 5.1. With several nodes the curve may instead level off, and has no bottom.
+    """
+    parameter = f"{node}.service_rate"
+    # A centre that ignores the rate itself makes the answer the same wherever the rate stands.
+    centre = demand(network) or network.value(parameter)
+
+    @cache
+    def log_mean(decades: float) -> float:
+        variant = network.with_value(parameter, centre * 10**decades)
+        try:
+            mean = solve_time(variant, in_full=False).mean
+        except AccuracyError:
+            return math.inf
+        # A network that starts in deadlock has a mean of 0 at every rate, and so no bowl either.
+        return math.log(mean) if mean else math.inf
+
+    low, high = -3, 1
+    while True:
+        best = min(range(low, high + 1), key=log_mean)
+        # An end is open while it ties with the best and the curve has not levelled off toward it.
+        low_open, high_open = (
+            log_mean(end) - log_mean(best) <= _FLAT < log_mean(end + 2 * inward) - log_mean(end)
+            for end, inward in ((low, 1), (high, -1))
+        )
+        if low_open and low > -_DECADES:
+            low -= 1
+        elif high_open and high < _DECADES:
+            high += 1
+        else:
+            break
+    if not min(log_mean(low), log_mean(high)) - log_mean(best) > _FLAT:
+        return None
+    found = minimize_scalar(
+        lambda decades: min(log_mean(decades), 1e3),
+        bounds=(best - 1, best + 1),
+        method="bounded",
+        options={"xatol": 1e-7},
+    )
+    return Threshold(centre * 10 ** float(found.x), math.exp(found.fun))

@@ -1,0 +1,125 @@
+"""The time to deadlock: its mean, its spread, and the knot at which it ends."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from deadlock_core.compiled import Floats
+from deadlock_core.errors import AccuracyError
+from deadlock_core.markov.absorbing import AtOnce, Never, absorbing_chain
+from deadlock_core.markov.transient.moments import Moments, cycle_moments
+from deadlock_core.markov.transient.process import (
+    Process,
+    TimeMethod,
+    check_method,
+    process_of,
+)
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import LONGEST_TIME
+from deadlock_core.progress import portion
+from deadlock_core.results.time import Knot, TimeToDeadlock
+
+# The variance is a difference. Below this share of the squared mean, rounding would show in it.
+_LEAST_VARIANCE = 1e-9
+_ESCAPE = "The network may deadlock, but it may also get out of danger for good."
+
+
+def time_to_deadlock(
+    network: Network, *, method: TimeMethod = "exact", step: float | None = None
+) -> TimeToDeadlock:
+    """How long the network runs before its first knot, from its Markov chain.
+
+    Palmer, Harper and Knight (2017), section 5, for any number of nodes, servers and self-loops,
+    with the baulking and vacations of Huang, Knight and Palmer. `method` and `step` are those of
+    `deadlock_distribution`.
+    """
+    return solve_time(network, in_full=True, method=method, step=step)
+
+
+def solve_time(
+    network: Network, *, in_full: bool, method: TimeMethod = "exact", step: float | None = None
+) -> TimeToDeadlock:
+    """As `time_to_deadlock`. Unless it is wanted `in_full`, without the spread and the knots."""
+    check_method(method, step)
+    found = absorbing_chain(network)
+    if isinstance(found, Never):
+        return TimeToDeadlock("never", "structure", found.states, reason=found.reason)
+    if isinstance(found, AtOnce):
+        knots = _knots(network, found.knots, found.chances(network)[1], total=1.0)
+        if found.certain:
+            return TimeToDeadlock("finite", "structure", found.size, 0.0, 0.0, knots)
+        return TimeToDeadlock("uncertain", "structure", found.size, knots=knots, reason=_ESCAPE)
+    process = process_of(network, found, method, step)
+    moments = cycle_moments(process, process.cycle) if process.cycle else _moments(process, in_full)
+    if moments.endings is None and (found.escapes or moments.mean <= LONGEST_TIME):
+        raise AccuracyError(
+            "Deadlock is so rare beside the fastest rate that floating point cannot hold the ratio."
+        )
+    if found.at_once:
+        moments = _with_instant_deadlocks(moments, *found.at_once.chances(network))
+    answer = TimeToDeadlock(
+        "finite",
+        "discrete" if process.step else moments.method,
+        process.size,
+        knots=_knots(network, found.chain.knots, moments.endings) if in_full else (),
+        step=process.step,
+    )
+    if found.escapes:
+        return replace(answer, status="uncertain", reason=_ESCAPE)
+    if not moments.mean <= LONGEST_TIME:
+        reason = "The mean time to deadlock is more than 10^300."
+        return replace(answer, status="beyond_range", reason=reason)
+    return replace(answer, mean=moments.mean, std=_std(moments) if in_full else None)
+
+
+def _moments(process: Process, in_full: bool) -> Moments:
+    """The moments without vacations."""
+    chain, rates = process.found.chain, process.regimes[0].rates
+    fastest = float(rates.max())
+    rates = rates / fastest
+    with portion(0, 0.7):
+        solver = process.found.system.solver(rates)
+        times = solver.occupancy(np.eye(1, chain.size)[0])
+    with np.errstate(over="ignore"):
+        steps = float(times.sum())
+    if solver.underflowed or not math.isfinite(steps):
+        return Moments(solver.method, (steps if math.isfinite(steps) else 1e308) / fastest)
+    mean, square = steps / fastest, None
+    final = np.flatnonzero(chain.targets >= chain.size)
+    flows = times[chain.sources[final]] * rates[final]
+    endings = np.bincount(chain.targets[final] - chain.size, flows, len(chain.knots))
+    if in_full and mean <= LONGEST_TIME and not process.found.escapes:
+        with portion(0.7, 1):
+            # The second moment is twice the mean of the time left, summed over all time spent.
+            left = float(solver.occupancy(times / steps).sum())
+        # Whole steps leave the mean as it is, and take one step times the mean off the variance.
+        square = 2 * (left / steps) - (process.step or 0.0) / mean
+    return Moments(solver.method, mean, square, endings.astype(float))
+
+
+def _with_instant_deadlocks(later: Moments, free: float, at_once: Floats) -> Moments:
+    """The moments of a time that is 0 unless the start is `free`."""
+    endings = None
+    if later.endings is not None:
+        endings = free * later.endings / later.endings.sum()
+        endings[: len(at_once)] += at_once
+    return Moments(later.method, free * later.mean, later.square and later.square / free, endings)
+
+
+def _std(moments: Moments) -> float | None:
+    if moments.square is None or not _LEAST_VARIANCE < moments.square - 1 < math.inf:
+        return None
+    return moments.mean * math.sqrt(moments.square - 1)
+
+
+def _knots(
+    network: Network, knots: tuple[tuple[int, ...], ...], endings: Floats | None, total: float = 0
+) -> tuple[Knot, ...]:
+    if endings is None:
+        return ()
+    return tuple(
+        Knot(tuple(network.names[node] for node in nodes), float(flow / (total or endings.sum())))
+        for nodes, flow in sorted(zip(knots, endings, strict=True))
+        if nodes
+    )

@@ -1,1 +1,0 @@
-"""The exact time to deadlock: its mean and its whole distribution, vacations or none."""

@@ -1,1 +1,0 @@
-"""How a network behaves on average once its start is forgotten."""

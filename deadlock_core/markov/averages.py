@@ -1,0 +1,66 @@
+"""Averages over the states of a chain. Each is a sum of positive terms, so tiny ones are exact."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deadlock_core.compiled import Floats, Integers, Records, inline, lean_kernel
+from deadlock_core.markov.chain import scratch_state
+from deadlock_core.markov.state_index import Catalogue, read_state
+from deadlock_core.progress import report
+from deadlock_core.rules.before_service import admission_chance, is_open
+from deadlock_core.rules.compiled_network import RS_RD, Layout
+from deadlock_core.rules.state import State, working
+
+_MEANS = np.dtype([(name, float) for name in ("customers", "serving", "admitted", "turned_away")])
+_STATES_BETWEEN_REPORTS = 50_000
+
+
+class Averages(NamedTuple):
+    """Means by node and by route, and the distributions of all nodes end to end."""
+
+    nodes: Records  # "serving" counts the servers whose work is neither held up nor in vain
+    held: Floats
+    levels: Floats
+    firsts: Integers  # where each node's distribution begins in `levels`
+
+
+def average(
+    layout: Layout, catalogue: Catalogue, probabilities: Floats, most: tuple[int, ...]
+) -> Averages:
+    """The averages under these probabilities, if no node holds more than its `most`."""
+    firsts = np.cumsum([0, *(count + 1 for count in most)])
+    nodes, held = np.zeros(len(layout.nodes), _MEANS), np.zeros(len(layout.routes))
+    means, state = Averages(nodes, held, np.zeros(firsts[-1]), firsts), scratch_state(layout)
+    for first in range(0, len(probabilities), _STATES_BETWEEN_REPORTS):
+        report(1.0)
+        chances = probabilities[first : first + _STATES_BETWEEN_REPORTS]
+        _add_states(layout, catalogue, state, first, chances, means)
+    return means
+
+
+@lean_kernel
+def _add_states(
+    layout: Layout, catalogue: Catalogue, state: State, first: int, chances: Floats, means: Averages
+) -> None:
+    for index in range(len(chances)):
+        read_state(layout, catalogue, first + index, state)
+        for node in range(len(layout.nodes)):
+            _add_node(layout, state, node, chances[index], means)
+
+
+@inline
+def _add_node(layout: Layout, state: State, node: int, chance: float, means: Averages) -> None:
+    mean, customers = means.nodes[node], state.nodes[node].customers
+    mean.customers += chance * customers
+    means.levels[means.firsts[node] + customers] += chance
+    admitted = admission_chance(layout, state, node, True)
+    mean.admitted += chance * admitted
+    mean.turned_away += chance * (1 - admitted)
+    at_work = chance * working(layout, state, node)
+    for route in range(layout.nodes[node].first_route, layout.nodes[node].end_route):
+        if layout.blocking == RS_RD and not is_open(layout, state, route):
+            means.held[route] += at_work * layout.routes[route].share
+        else:
+            means.held[route] += chance * state.held[route]
+            mean.serving += at_work * layout.routes[route].share

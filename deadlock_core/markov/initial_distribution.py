@@ -1,0 +1,56 @@
+"""The states in which a chain can start: several, if those on servers draw their routes at once."""
+
+import math
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaln
+
+from deadlock_core.compiled import Floats, Integers
+from deadlock_core.rules.compiled_network import BAS, RS_RD, Layout
+
+
+class Opening(NamedTuple):
+    """For each way to start, how many customers declare each route, and the state that is."""
+
+    aims: Integers
+    states: Integers
+
+    def chances(self, layout: Layout) -> Floats:
+        """The probability of each way: a multinomial one at every node."""
+        logs = (self.aims * np.log(layout.routes["share"]) - gammaln(self.aims + 1)).sum(axis=1)
+        weights: Floats = np.exp(logs - logs.max())
+        return weights / math.fsum(weights)
+
+
+def count_openings(layout: Layout) -> int:
+    """In how many ways the customers who start on servers can declare their routes."""
+    return math.prod(math.comb(count + routes - 1, routes - 1) for count, routes in _draws(layout))
+
+
+def list_openings(layout: Layout) -> Opening:
+    """Every way to start, with all states numbered 0 for now."""
+    aims = np.zeros((1, 0), np.int64)
+    for count, routes in _draws(layout):
+        splits = _splits(count, routes)
+        aims = np.hstack((np.repeat(aims, len(splits), axis=0), np.tile(splits, (len(aims), 1))))
+    return Opening(aims, np.zeros(len(aims), np.int64))
+
+
+def _draws(layout: Layout) -> list[tuple[int, int]]:
+    """For each node, how many customers draw at the start, and among how many routes."""
+    nodes = layout.nodes
+    counts = np.minimum(nodes["start"], nodes["servers"]) * (layout.blocking not in (BAS, RS_RD))
+    routes = nodes["end_route"] - nodes["first_route"]
+    return list(zip(counts.tolist(), routes.tolist(), strict=True))
+
+
+def _splits(count: int, parts: int) -> Integers:
+    """Every row of so many whole numbers that adds up to `count`."""
+    if parts == 1 or count == 0:
+        return np.full((1, parts), count)
+    places = count + parts - 1
+    bars = np.array([(-1, *inner, places) for inner in combinations(range(places), parts - 1)])
+    splits: Integers = np.diff(bars) - 1
+    return splits

@@ -1,0 +1,119 @@
+"""The direct solver: state reduction without subtraction.
+
+Grassmann, Taksar and Heyman (1985). Every step adds, multiplies or divides positive numbers, so
+each result keeps its relative accuracy however far apart the magnitudes are.
+"""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from deadlock_core.compiled import Floats, kernel, lean_kernel
+from deadlock_core.markov.solvers.ordering import Plan, full_plan
+from deadlock_core.markov.solvers.pattern import Pattern
+from deadlock_core.progress import report
+
+_ROWS_BETWEEN_REPORTS = 2000
+_LEAST_PIVOT = 1e-308
+_LEAST_SOUND_PIVOT = 1e-304
+
+
+class _Factors(NamedTuple):
+    back: Floats  # rates to the states in `Plan.earlier`
+    onward: Floats  # probabilities of the states in `Plan.later`
+    absorbed: Floats  # the probability that completes `onward` to 1
+    pivots: Floats  # the total rate to later states and to absorption
+
+
+class Reduction:
+    """An absorbing chain with all of its states eliminated, ready to be solved many times."""
+
+    method: Literal["direct"] = "direct"
+
+    def __init__(self, pattern: Pattern, plan: Plan, rates: Floats) -> None:
+        size, fill = pattern.size, len(plan.later)
+        self._plan = plan
+        self._factors = _Factors(np.empty(fill), np.empty(fill), np.empty(size), np.empty(size))
+        scratch = np.zeros(size)
+        for first in range(0, size, _ROWS_BETWEEN_REPORTS):
+            report(first / size)
+            end = min(size, first + _ROWS_BETWEEN_REPORTS)
+            _eliminate(pattern, plan, rates, self._factors, scratch, first, end)
+
+    @property
+    def underflowed(self) -> bool:
+        """Whether some way out was too slow for floating point. Times are then lower bounds."""
+        return bool(self._factors.pivots.min() < _LEAST_SOUND_PIVOT)
+
+    def occupancy(self, entry: Floats) -> Floats:
+        """The expected time in each state before absorption, after starting from `entry`."""
+        return _substitute(self._plan, self._factors, entry)
+
+
+def reduce_dense(between: Floats, absorbing: Floats) -> Reduction:
+    """The reduction of a chain with these rates between its states, and into absorption.
+
+    The diagonal is not read, so the probabilities of a discrete chain serve as rates too; the
+    occupancy then counts steps.
+    """
+    size = len(absorbing)
+    targets = np.tile(np.arange(size + 1, dtype=np.uint32), size)
+    pattern = Pattern(size, np.arange(size + 1) * (size + 1), targets)
+    return Reduction(pattern, full_plan(size), np.column_stack((between, absorbing)).ravel())
+
+
+@lean_kernel
+def _eliminate(
+    pattern: Pattern,
+    plan: Plan,
+    rates: Floats,
+    factors: _Factors,
+    scratch: Floats,
+    first: int,
+    end: int,
+) -> None:
+    for row in range(first, end):
+        state = plan.order[row]
+        absorbed = 0.0
+        for transition in range(pattern.starts[state], pattern.starts[state + 1]):
+            target = pattern.targets[transition]
+            if target < pattern.size:
+                scratch[plan.rank[target]] += rates[transition]
+            else:
+                absorbed += rates[transition]
+        for entry in range(plan.earlier_starts[row], plan.earlier_starts[row + 1]):
+            via = plan.earlier[entry]
+            rate = factors.back[entry] = scratch[via]
+            if rate:
+                scratch[via] = 0.0
+                absorbed += rate * factors.absorbed[via]
+                # Unsigned indices spare the hottest loop numba's test for negative ones.
+                start, stop = np.uint64(plan.later_starts[via]), plan.later_starts[via + 1]
+                for onward in range(start, np.uint64(stop)):
+                    scratch[plan.later[onward]] += rate * factors.onward[onward]
+        # Summing what remains, instead of subtracting the returns, keeps tiny exit rates exact.
+        scratch[row] = 0.0
+        pivot = absorbed
+        for entry in range(plan.later_starts[row], plan.later_starts[row + 1]):
+            pivot += scratch[plan.later[entry]]
+        pivot = factors.pivots[row] = max(pivot, _LEAST_PIVOT)
+        factors.absorbed[row] = absorbed / pivot
+        for entry in range(plan.later_starts[row], plan.later_starts[row + 1]):
+            factors.onward[entry] = scratch[plan.later[entry]] / pivot
+            scratch[plan.later[entry]] = 0.0
+
+
+@kernel
+def _substitute(plan: Plan, factors: _Factors, entry: Floats) -> Floats:
+    size = len(entry)
+    flow, times = np.empty(size), np.empty(size)
+    for row in range(size):
+        flow[row] = entry[plan.order[row]]
+    for row in range(size):
+        for index in range(plan.later_starts[row], plan.later_starts[row + 1]):
+            flow[plan.later[index]] += flow[row] * factors.onward[index]
+    for row in range(size - 1, -1, -1):
+        time = times[plan.order[row]] = flow[row] / factors.pivots[row]
+        for index in range(plan.earlier_starts[row], plan.earlier_starts[row + 1]):
+            flow[plan.earlier[index]] += time * factors.back[index]
+    return times

@@ -1,0 +1,118 @@
+"""The order in which states are eliminated, and the transitions that this creates."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spilu
+
+from deadlock_core.compiled import Integers, kernel
+from deadlock_core.markov.solvers.pattern import Pattern, inner_transitions
+
+_NOT_WORTH_ORDERING = 150
+
+
+class Plan(NamedTuple):
+    """The shape of a state reduction. It holds for any rates on the same pattern.
+
+    Rows and columns count in the order of elimination. For each row, `earlier` lists the rows
+    before it that it comes to touch, and `later` those after it, both ascending.
+    """
+
+    order: Integers
+    rank: Integers
+    earlier_starts: Integers
+    earlier: Integers
+    later_starts: Integers
+    later: Integers
+
+
+def plan_reduction(pattern: Pattern, max_work: float, max_fill: int) -> Plan | None:
+    """A minimum-degree plan, unless it needs more multiplications or entries than allowed."""
+    _, sources, targets = inner_transitions(pattern)
+    size = pattern.size
+    rank = np.arange(size) if size <= _NOT_WORTH_ORDERING else _min_degree(size, sources, targets)
+    high = np.maximum(rank[sources], rank[targets])
+    low = np.minimum(rank[sources], rank[targets])[np.argsort(high, kind="stable")]
+    starts = np.concatenate(([0], np.cumsum(np.bincount(high, minlength=size))))
+    parent, counts = _elimination_tree(starts, low, max_fill)
+    if counts.sum() > max_fill or np.square(counts, dtype=np.float64).sum() > max_work:
+        return None
+    later_starts = np.concatenate(([0], np.cumsum(counts)))
+    earlier_starts, earlier, later = _fill(starts, low, parent, later_starts)
+    return Plan(np.argsort(rank), rank, earlier_starts, earlier, later_starts, later)
+
+
+def full_plan(size: int) -> Plan:
+    """The plan for a chain in which any state may lead to any other."""
+    order = np.arange(size)
+    earlier = np.tril_indices(size, -1)[1].astype(np.uint32)
+    later = np.triu_indices(size, 1)[1].astype(np.uint32)
+    earlier_starts, later_starts = (np.cumsum([0, *counts]) for counts in (order, order[::-1]))
+    return Plan(order, order, earlier_starts, earlier, later_starts, later)
+
+
+def _min_degree(size: int, sources: Integers, targets: Integers) -> Integers:
+    # scipy offers SuperLU's ordering only with a factorisation. An incomplete one that drops
+    # everything costs next to nothing.
+    links = sparse.csc_array((np.full(len(sources), 1e-9), (sources, targets)), (size, size))
+    matrix = sparse.csc_array(links + sparse.eye_array(size))
+    factors = spilu(
+        matrix,
+        drop_tol=0.5,
+        fill_factor=1,
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        relax=1,
+        panel_size=1,
+        options={"SymmetricMode": True},
+    )
+    return factors.perm_c.astype(np.int64)
+
+
+@kernel
+def _elimination_tree(starts: Integers, low: Integers, max_fill: int) -> tuple[Integers, Integers]:
+    """Each row's parent, and how many later rows it touches. Stops early past `max_fill`."""
+    size = len(starts) - 1
+    parent, seen = np.full(size, -1), np.full(size, -1)
+    counts = np.zeros(size, np.int64)
+    fill = 0
+    for row in range(size):
+        seen[row] = row
+        for column in low[starts[row] : starts[row + 1]]:
+            while seen[column] != row:
+                seen[column] = row
+                counts[column] += 1
+                fill += 1
+                if parent[column] < 0:
+                    parent[column] = row
+                column = parent[column]
+        if fill > max_fill:
+            break
+    return parent, counts
+
+
+@kernel
+def _fill(
+    starts: Integers, low: Integers, parent: Integers, later_starts: Integers
+) -> tuple[Integers, Integers, Integers]:
+    size = len(parent)
+    later, earlier = np.empty(later_starts[-1], np.uint32), np.empty(later_starts[-1], np.uint32)
+    earlier_starts = np.zeros(size + 1, np.int64)
+    cursor, seen = later_starts.copy(), np.full(size, -1)
+    for row in range(size):
+        seen[row] = row
+        earlier_starts[row + 1] = earlier_starts[row]
+        for column in low[starts[row] : starts[row + 1]]:
+            while seen[column] != row:
+                seen[column] = row
+                later[cursor[column]] = row
+                cursor[column] += 1
+                earlier_starts[row + 1] += 1
+                column = parent[column]
+    cursor = earlier_starts.copy()
+    for column in range(size):
+        for row in later[later_starts[column] : later_starts[column + 1]]:
+            earlier[cursor[row]] = column
+            cursor[row] += 1
+    return earlier_starts, earlier, later

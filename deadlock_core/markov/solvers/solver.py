@@ -1,0 +1,95 @@
+"""Chooses between the direct and the iterative solver."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol, Self
+
+from deadlock_core.compiled import Floats
+from deadlock_core.errors import AccuracyError
+from deadlock_core.markov.solvers.gth import Reduction
+from deadlock_core.markov.solvers.iteration import Iteration
+from deadlock_core.markov.solvers.ordering import Plan, plan_reduction
+from deadlock_core.markov.solvers.pattern import Pattern, widest_level
+
+SolverMethod = Literal["direct", "iterative"]
+
+_QUICK_WORK = 1e9
+_LAST_RESORT_WORK = 5e10
+_MAX_FILL = 30_000_000
+# The widest level is eliminated as a dense block or nearly so, which rules out a quick reduction.
+_MAX_QUICK_WIDTH = 1500
+
+
+class Solver(Protocol):
+    """Gives the time that an absorbing chain spends in each state."""
+
+    @property
+    def method(self) -> SolverMethod:
+        """How it solves."""
+
+    @property
+    def underflowed(self) -> bool:
+        """Whether some way out was too slow for floating point. Times are then lower bounds."""
+
+    def occupancy(self, entry: Floats) -> Floats:
+        """The expected time in each state before absorption, after starting from `entry`."""
+
+
+@dataclass(frozen=True)
+class System:
+    """A pattern with the plan for reducing it, if that is quick. It serves for any rates."""
+
+    pattern: Pattern
+    plan: Plan | None
+
+    @classmethod
+    def of(cls, pattern: Pattern) -> Self:
+        """Plan for a pattern whose states are numbered by their distance from the start."""
+        narrow = widest_level(pattern) <= _MAX_QUICK_WIDTH
+        return cls(pattern, plan_reduction(pattern, _QUICK_WORK, _MAX_FILL) if narrow else None)
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the pattern and the plan take."""
+        return sum(part.nbytes for part in (*self.pattern[1:], *(self.plan or ())))
+
+    def solver(self, rates: Floats) -> Solver:
+        """A solver for these rates, of which the largest is about 1."""
+        if self.plan is not None:
+            return Reduction(self.pattern, self.plan, rates)
+        return _IterationFirst(self.pattern, rates)
+
+
+class _IterationFirst:
+    """Iterates, and falls back on a slow reduction if that cannot prove its accuracy."""
+
+    def __init__(self, pattern: Pattern, rates: Floats) -> None:
+        self._pattern, self._rates = pattern, rates
+        self._current: Solver
+        try:
+            self._current = Iteration(pattern, rates)
+        except AccuracyError:
+            self._current = self._last_resort()
+
+    @property
+    def method(self) -> SolverMethod:
+        return self._current.method
+
+    @property
+    def underflowed(self) -> bool:
+        return self._current.underflowed
+
+    def occupancy(self, entry: Floats) -> Floats:
+        try:
+            return self._current.occupancy(entry)
+        except AccuracyError:
+            self._current = self._last_resort()
+            return self._current.occupancy(entry)
+
+    def _last_resort(self) -> Solver:
+        plan = plan_reduction(self._pattern, _LAST_RESORT_WORK, _MAX_FILL)
+        if plan is None:
+            raise AccuracyError(
+                f"The chain of this network ({self._pattern.size:,} states) is too large to solve "
+                "directly, and iteration did not reach six sure digits. Simulate it."
+            ) from None
+        return Reduction(self._pattern, plan, self._rates)

@@ -1,0 +1,1 @@
+"""The state of an absorbing chain through time, with constant or periodic rates."""

@@ -1,0 +1,156 @@
+"""A network's absorbing chain together with its rates, which change as nodes come and go."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, get_args
+
+import numpy as np
+
+from deadlock_core.compiled import Floats
+from deadlock_core.errors import DeadlockError
+from deadlock_core.markov.absorbing import Absorbing
+from deadlock_core.markov.chain import Chain
+from deadlock_core.markov.conditions import require_exponential
+from deadlock_core.markov.transient.schedule import Cycle, as_written, common_cycle
+from deadlock_core.model.network import Network
+from deadlock_core.model.options import is_number, require_choice
+from deadlock_core.rules.compiled_network import lay_out
+
+TimeMethod = Literal["exact", "discrete"]
+
+# The columns of a reading: three probabilities that add up to 1, and the rate into deadlock.
+DEADLOCKED, ESCAPED, RUNNING, DENSITY = range(4)
+ENDED = slice(DEADLOCKED, RUNNING)
+
+_ROUNDING = 1e-12
+_SHORTEST_STEP = 1e-150
+
+
+@dataclass(frozen=True)
+class Regime:
+    """A chain under one set of rates. Its vectors list the states and then the knots."""
+
+    chain: Chain
+    rates: Floats
+
+    @property
+    def width(self) -> int:
+        """The length of a vector."""
+        return self.chain.size + len(self.chain.knots)
+
+    def leaving(self) -> Floats:
+        """The total rate out of each state."""
+        return np.bincount(self.chain.sources, self.rates, self.width).astype(float)
+
+    def fastest(self) -> float:
+        """The greatest total rate out of a state."""
+        return float(self.leaving().max())
+
+    def start(self) -> Floats:
+        """The vector at time 0."""
+        return np.eye(1, self.width).ravel()
+
+    def gauges(self) -> Floats:
+        """The matrix that turns a vector into a reading."""
+        chain = self.chain
+        gauges = np.zeros((self.width, 4))
+        gauges[: chain.size, RUNNING] = 1
+        for index, nodes in enumerate(chain.knots):
+            gauges[chain.size + index, DEADLOCKED if nodes else ESCAPED] = 1
+        fatal = self.rates * gauges[chain.targets, DEADLOCKED]
+        gauges[:, DENSITY] = np.bincount(chain.sources, fatal, self.width)
+        return gauges
+
+
+@dataclass(frozen=True)
+class Process:
+    """One regime for each segment of the cycle. In the first, every node is on duty.
+
+    `step` is the time step of the discrete method, and None in continuous time.
+    """
+
+    found: Absorbing
+    cycle: Cycle | None
+    regimes: tuple[Regime, ...]
+    step: float | None
+
+    @property
+    def size(self) -> int:
+        """The number of states."""
+        return self.found.chain.size
+
+    def stretches(self) -> list[tuple[Regime, float]]:
+        """Each regime of the cycle, with how long it lasts."""
+        segments = self.cycle.segments if self.cycle else ()
+        return [(self.regimes[index], part.length) for index, part in enumerate(segments)]
+
+    def jumps(self) -> list[float]:
+        """About how many jumps, or steps, each segment of the cycle takes."""
+        return [
+            max(1.0, length / self.step if self.step else length * regime.fastest())
+            for regime, length in self.stretches()
+        ]
+
+
+def check_method(method: TimeMethod, step: float | None) -> None:
+    """Refuse a method that does not exist, and a step that cannot be used."""
+    require_choice("method", method, get_args(TimeMethod))
+    if step is not None and method != "discrete":
+        raise DeadlockError('Only the method "discrete" has a step. Choose it, or give no step.')
+    if step is not None and not (is_number(step) and _SHORTEST_STEP <= step <= 1e150):
+        raise DeadlockError(f'"step" must be a time from 1e-150 to 1e150, not {step!r:.50}.')
+
+
+def process_of(
+    network: Network, found: Absorbing, method: TimeMethod, step: float | None
+) -> Process:
+    """The process of a network. Vacations count at the nodes that bear on deadlock."""
+    require_exponential(network)
+    cycle = common_cycle([network.nodes[index] for index in sorted(found.kept)])
+    layout = lay_out(network, found.kept)
+    absences = [segment.off_duty for segment in cycle.segments] if cycle else [()]
+    regimes = {
+        off: Regime(
+            found.chain,
+            found.chain.rates(layout, np.array([name not in off for name in network.names])),
+        )
+        for off in set(absences)
+    }
+    if method == "discrete":
+        step = _time_step(cycle, max(regime.fastest() for regime in regimes.values()), step)
+    return Process(found, cycle, tuple(regimes[off] for off in absences), step)
+
+
+def _time_step(cycle: Cycle | None, fastest: float, wanted: float | None) -> float:
+    """The step that is wanted, if it will do, or else the longest that will.
+
+    It must divide every segment and keep I + Q Δt stochastic: Huang, Knight and Palmer, Theorem 1.
+    """
+    lengths = [segment.length for segment in cycle.segments] if cycle else []
+    longest = 1 / fastest
+    if lengths:
+        divisor = _common_divisor([as_written(length) for length in lengths])
+        longest = float(divisor / math.ceil(divisor * Fraction(fastest * (1 - _ROUNDING))))
+    if longest < _SHORTEST_STEP:
+        raise DeadlockError('The method "discrete" would need a step below 1e-150. Use "exact".')
+    if wanted is None:
+        return longest
+    advice = f"Use {longest:.15g}, or that divided by a whole number."
+    if wanted * fastest > 1 + _ROUNDING:
+        raise DeadlockError(
+            f"The step {wanted:g} is too long for a state that is left at the rate {fastest:g}. "
+            f"{advice}"
+        )
+    for length in lengths:
+        if abs(math.remainder(length, wanted)) > _ROUNDING * length:
+            raise DeadlockError(
+                f"The step {wanted:g} does not divide {length:g}, the length of a spell on or "
+                f"off duty. {advice}"
+            )
+    return float(wanted)
+
+
+def _common_divisor(values: list[Fraction]) -> Fraction:
+    scale = math.lcm(*(value.denominator for value in values))
+    return Fraction(math.gcd(*(int(value * scale) for value in values)), scale)

@@ -1,0 +1,122 @@
+"""What the density does within a cycle: its extremes, and the periods that it falls into."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from deadlock_core.compiled import Floats
+from deadlock_core.markov.transient.process import DEADLOCKED, DENSITY, RUNNING
+from deadlock_core.markov.transient.solution import Course, Periodic
+
+# Shares of a segment. They crowd toward its start, where the density changes fastest.
+_GRID = np.unique(np.concatenate((np.linspace(0, 1, 25), 2.0 ** -np.arange(1, 40, 0.5))))
+_ZOOM = np.linspace(0, 1, 9)
+_ZOOMS = 7
+_CAUGHT_UP = 0.1
+_FAINT = 1e-250
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """The least, mean and greatest density over the cycle in which each time lies."""
+
+    times: tuple[float, ...]
+    least: tuple[float, ...]
+    mean: tuple[float, ...]
+    greatest: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Period:
+    """A part of a cycle, as Huang, Knight and Palmer (section 3.3) name them."""
+
+    kind: Literal["catch-up", "steady", "vacation"]
+    start: float
+    end: float
+
+
+def envelope_of(course: Periodic, times: Floats) -> Envelope:
+    """The envelope at these times."""
+    like, exponents = course.fold(course.place(times)[0])
+    cycles, which = np.unique(like, return_inverse=True)
+    extremes = np.array([_extremes(course, cycles, index) for index in range(len(course.lengths))])
+    mean = course.ends(cycles)[:, DEADLOCKED] / course.cycle.length
+    curves = np.array((extremes[:, 0].min(axis=0), mean, extremes[:, 1].max(axis=0)))
+    return Envelope(
+        *map(tuple, (times.tolist(), *(curves[:, which] * np.exp(-exponents)).tolist()))
+    )
+
+
+def _read(course: Periodic, cycles: Floats, segment: int, shares: Floats) -> Floats:
+    """For each cycle, the readings at its row of shares of a segment."""
+    readings = course.first.within(
+        np.repeat(cycles, shares.shape[1]),
+        np.full(shares.size, segment),
+        shares.ravel() * course.lengths[segment],
+    )
+    return readings.reshape(*shares.shape, 4)
+
+
+def _extremes(course: Periodic, cycles: Floats, segment: int) -> list[Floats]:
+    """The least and the greatest density in a segment of each cycle."""
+    grid, rows = np.tile(_GRID, (len(cycles), 1)), np.arange(len(cycles))
+    on_grid = _read(course, cycles, segment, grid)[..., DENSITY]
+    extremes = []
+    for sign in (-1, 1):
+        shares, values = grid, sign * on_grid
+        for _ in range(_ZOOMS if on_grid.any() else 0):
+            best = values.argmax(axis=1)
+            low = shares[rows, np.maximum(best - 1, 0)]
+            high = shares[rows, np.minimum(best + 1, shares.shape[1] - 1)]
+            shares = low[:, None] + np.outer(high - low, _ZOOM)
+            values = sign * _read(course, cycles, segment, shares)[..., DENSITY]
+        extremes.append(sign * values.max(axis=1))
+    return extremes
+
+
+def final_hazard(course: Course) -> float:
+    """The rate of deadlock, given none so far, at which a course without vacations settles."""
+    readings = course.read(course.settled * 2.0 ** -np.arange(64))
+    last = readings[np.argmax(readings[:, RUNNING] > _FAINT)]
+    return float(last[DENSITY] / max(last[RUNNING], _FAINT))
+
+
+def periods_of(course: Periodic, cycle: float, steady_hazard: float) -> tuple[Period, ...]:
+    """The periods of a cycle, in order."""
+    like = course.fold(np.array([cycle]))[0]
+    periods: list[Period] = []
+    for index, segment in enumerate(course.cycle.segments):
+        if segment.off_duty:
+            start = periods.pop().start if periods[-1].kind == "vacation" else segment.start
+            periods.append(Period("vacation", start, segment.end))
+            continue
+        share = _catch_up(course, like, index, steady_hazard) if cycle or index else 0.0
+        turn = segment.start + share * segment.length
+        if share > 0:
+            periods.append(Period("catch-up", segment.start, turn))
+        if share < 1:
+            periods.append(Period("steady", turn, segment.end))
+    return tuple(periods)
+
+
+def _catch_up(course: Periodic, cycle: Floats, segment: int, steady_hazard: float) -> float:
+    """The share of a segment after which the hazard keeps within a tenth of its widest gap."""
+
+    def gaps(shares: Floats) -> Floats:
+        readings = _read(course, cycle, segment, shares[None, :])[0]
+        running = readings[:, RUNNING]
+        hazards = readings[:, DENSITY] / np.maximum(running, _FAINT)
+        return np.where(running > _FAINT, np.abs(hazards - steady_hazard), 0.0)
+
+    shares, gap = _GRID, gaps(_GRID)
+    allowed = max(_CAUGHT_UP * gap.max(), 1e-6 * steady_hazard)
+    for _ in range(_ZOOMS):
+        behind = np.flatnonzero(gap > allowed)
+        if not len(behind):
+            return float(shares[0])
+        if behind[-1] == len(shares) - 1:
+            break
+        shares = np.linspace(shares[behind[-1]], shares[behind[-1] + 1], len(_ZOOM))
+        gap = gaps(shares)
+    return float(shares[-1])

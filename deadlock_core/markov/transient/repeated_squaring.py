@@ -1,0 +1,173 @@
+"""Any power of a small absorbing chain's matrix, by squaring until the powers have settled."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from deadlock_core.compiled import Floats, inline, kernel, lean_kernel
+from deadlock_core.errors import TooLargeError
+from deadlock_core.markov.chain import too_large
+from deadlock_core.markov.transient.uniformization import NEGLIGIBLE
+from deadlock_core.progress import report
+
+MOST_STEPS = 1e308
+SURE_STEPS = 1e305
+"""Over more jumps than this, chances that underflow could add up to something."""
+_MAX_BYTES = 400_000_000
+_WORK_BETWEEN_REPORTS = 500_000_000
+_ALIKE = 1e-11
+
+
+class Ladder(NamedTuple):
+    """The powers 1, 2, 4, ... of a matrix whose first `size` states are not absorbing.
+
+    From the last power on, what is still running is spread as `shape` and shrinks by the factor
+    exp(-`decay`) a step. The absorbing entries of `shape` say where the loss goes.
+    """
+
+    powers: Floats
+    size: int
+    shape: Floats
+    decay: float
+
+    @property
+    def settled(self) -> float:
+        """The steps of the last power."""
+        return 2.0 ** (len(self.powers) - 1)
+
+
+def decay_of(kept: float, lost: float) -> float:
+    """Minus the logarithm of the share that a step keeps, be that nearly all or nearly nothing."""
+    if lost <= NEGLIGIBLE:
+        return 0.0
+    return math.log1p(lost / kept if kept > 1e-300 * lost else 1e300)
+
+
+def sure_steps(decay: float, running: float) -> float:
+    """For how many steps a tail can be trusted: one that underflows may hide a slow loss."""
+    return math.inf if running == 0 or decay * SURE_STEPS > 10 else SURE_STEPS
+
+
+def product(first: Floats, second: Floats) -> Floats:
+    """The product of stochastic matrices.
+
+    Rows are scaled back to 1. Otherwise their rounding would double with each squaring, and soon
+    outweigh a small chance of absorption.
+    """
+    result = np.empty_like(first)
+    rows = max(16, _WORK_BETWEEN_REPORTS // second.size)
+    for row in range(0, len(first), rows):
+        report(0.0)
+        np.matmul(first[row : row + rows], second, out=result[row : row + rows])
+    _normalise(result)
+    return result
+
+
+def ladder_of(matrix: Floats, size: int, steps: float = MOST_STEPS) -> Ladder:
+    """The ladder that serves for up to so many steps."""
+    powers, shape = [matrix], np.zeros(len(matrix))
+    while 2.0 ** (len(powers) - 1) < min(steps, MOST_STEPS / 2):
+        if _forgets_start(powers[-1], size, shape):
+            flow = shape @ matrix
+            kept, lost = flow[:size].sum(), flow[size:].sum()
+            shape[size:] = flow[size:] / (lost or 1.0)
+            return Ladder(np.array(powers), size, shape, decay_of(kept, lost))
+        if (len(powers) + 1) * matrix.nbytes > _MAX_BYTES:
+            raise too_stiff(size)
+        powers.append(product(powers[-1], powers[-1]))
+        if _alike(powers[-1], powers[-2]):
+            break
+    return Ladder(np.array(powers), size, np.zeros(len(matrix)), 0.0)
+
+
+def too_stiff(size: int) -> TooLargeError:
+    """The refusal of a chain that is too large for matrices and too slow for vectors."""
+    return too_large(f"its chain of {size:,} states takes too many events to settle")
+
+
+@lean_kernel
+def _normalise(matrix: Floats) -> None:
+    for row in range(len(matrix)):
+        total = 0.0
+        for column in range(matrix.shape[1]):
+            total += matrix[row, column]
+        for column in range(matrix.shape[1]):
+            value = matrix[row, column]
+            matrix[row, column] = value / total if value > NEGLIGIBLE else 0.0
+
+
+@inline
+def _close(first: float, second: float) -> bool:
+    return abs(first - second) <= _ALIKE * first + 10 * NEGLIGIBLE
+
+
+@lean_kernel
+def _alike(first: Floats, second: Floats) -> bool:
+    for row in range(len(first)):
+        for column in range(len(first)):
+            if not _close(first[row, column], second[row, column]):
+                return False
+    return True
+
+
+@kernel
+def _forgets_start(matrix: Floats, size: int, shape: Floats) -> bool:
+    """Whether all rows, given that they still run, have one shape, which is written to `shape`.
+
+    As this covers every start, no second regime can be hiding.
+    """
+    running, longest = np.zeros(size), 0
+    for row in range(size):
+        for column in range(size):
+            running[row] += matrix[row, column]
+        if running[row] > running[longest]:
+            longest = row
+    for column in range(size):
+        shape[column] = matrix[longest, column] / max(running[longest], NEGLIGIBLE)
+    for row in range(size):
+        for column in range(size):
+            if not _close(matrix[row, column], running[row] * shape[column]):
+                return False
+    return True
+
+
+@kernel
+def climb(ladder: Ladder, vectors: Floats, steps: Floats) -> None:
+    """Move each row on by its whole number of steps."""
+    top = len(ladder.powers) - 1
+    settled, scratch = 2.0**top, np.empty(vectors.shape[1])
+    for row in range(len(vectors)):
+        if steps[row] >= settled:
+            _multiply(vectors[row], ladder.powers[top], scratch)
+            if ladder.decay:
+                _fade(ladder, vectors[row], steps[row] - settled)
+            continue
+        left, stride = steps[row], settled
+        for level in range(top - 1, -1, -1):
+            stride /= 2
+            if left >= stride:
+                left -= stride
+                _multiply(vectors[row], ladder.powers[level], scratch)
+
+
+@inline
+def _multiply(vector: Floats, matrix: Floats, scratch: Floats) -> None:
+    for state in range(len(vector)):
+        scratch[state], vector[state] = vector[state], 0.0
+    for state in range(len(vector)):
+        chance = scratch[state]
+        if chance:
+            for target in range(len(vector)):
+                vector[target] += chance * matrix[state, target]
+
+
+@inline
+def _fade(ladder: Ladder, vector: Floats, steps: float) -> None:
+    kept, lost = math.exp(-ladder.decay * steps), -math.expm1(-ladder.decay * steps)
+    running = 0.0
+    for state in range(ladder.size):
+        running += vector[state]
+        vector[state] *= kept
+    for knot in range(ladder.size, len(vector)):
+        vector[knot] += running * lost * ladder.shape[knot]

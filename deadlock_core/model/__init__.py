@@ -1,0 +1,1 @@
+"""The network as data, and what follows from its routing alone."""

@@ -1,0 +1,133 @@
+"""What the routing alone says about deadlock, whatever the rates."""
+
+import math
+from collections.abc import Iterable
+
+import networkx as nx
+import numpy as np
+
+from deadlock_core.compiled import Floats
+from deadlock_core.model.cycles import CycleFinder
+from deadlock_core.model.network import Network, Node, exit_share, routing_graph, starting_customers
+
+
+def reachable(graph: "nx.DiGraph[int]", sources: Iterable[int]) -> set[int]:
+    """The sources, and every vertex to which a path leads from one of them."""
+    return {vertex for layer in nx.bfs_layers(graph, list(sources)) for vertex in layer}
+
+
+def fed_nodes(network: Network) -> set[int]:
+    """The nodes that arrivals from outside can reach."""
+    entrances = [index for index, node in enumerate(network.nodes) if node.arrival_rate]
+    return reachable(routing_graph(network), entrances)
+
+
+def visited_nodes(network: Network) -> set[int]:
+    """The nodes that any customer can reach."""
+    occupied = [index for index, count in enumerate(starting_customers(network)) if count]
+    return fed_nodes(network) | reachable(routing_graph(network), occupied)
+
+
+def cycle_nodes(graph: "nx.DiGraph[int]") -> set[int]:
+    """The vertices that lie on a cycle. A self-loop is one."""
+    components = nx.strongly_connected_components(graph)
+    looped = {vertex for vertex in graph if graph.has_edge(vertex, vertex)}
+    return looped.union(*(component for component in components if len(component) > 1))
+
+
+def endangered_nodes(network: Network) -> set[int]:
+    """The nodes on a cycle of finite nodes that customers reach. Every knot is made of these.
+
+    Under RS-RD a customer keeps drawing until it finds room, so no route may lead away from them.
+    """
+    finite = {index for index in visited_nodes(network) if network.nodes[index].capacity}
+    graph = routing_graph(network)
+    if network.blocking != "RS-RD":
+        return cycle_nodes(graph.subgraph(finite))
+    sealed = {index for index in finite if not exit_share(network.routing[index])}
+    return set().union(*(trap for trap in nx.attracting_components(graph) if trap <= sealed))
+
+
+def influential_nodes(network: Network) -> set[int]:
+    """The nodes that bear on the time to deadlock: those that feed or block an endangered one."""
+    graph = routing_graph(network).subgraph(visited_nodes(network))
+    influence: nx.DiGraph[int] = nx.DiGraph(graph).reverse()
+    influence.add_edges_from((i, j) for i, j in graph.edges if network.nodes[j].capacity)
+    watched = endangered_nodes(network)
+    if network.blocking == "BBS-SNO":
+        # The mechanism may be undefined wherever one finite node can block another.
+        finite = graph.subgraph(index for index in graph if network.nodes[index].capacity)
+        watched |= {source for source, _ in finite.edges}
+    return reachable(influence, watched)
+
+
+def why_never(network: Network) -> str | None:
+    """Why the network cannot deadlock, if its routing and capacities show that."""
+    graph = routing_graph(network)
+    visited = visited_nodes(network)
+    if not visited:
+        return "No customer ever enters the network: it starts empty and has no arrivals."
+    if not cycle_nodes(graph):
+        return "The routing has no cycle, so nobody can end up waiting for those who wait for them."
+    if not cycle_nodes(graph.subgraph(visited)):
+        return "No customer can reach a cycle of the routing."
+    endangered = endangered_nodes(network)
+    if not endangered and network.blocking == "RS-RD":
+        return (
+            "From every cycle some route leads out or to unlimited room, and a new draw finds it."
+        )
+    if not endangered:
+        return "Every cycle that customers reach has a node with unlimited room, which never fills."
+    if not endangered & fed_nodes(network):
+        customers = sum(starting_customers(network))
+        if customers < _tightest(network, endangered)[0]:
+            filled = "every node that they can try" if network.blocking == "RS-RD" else "any cycle"
+            return f"There are too few customers ({customers}) to fill {filled}."
+    return None
+
+
+def threatening_cycle(network: Network) -> list[int]:
+    """The cycle that fills most easily, in a network for which `why_never` has no reason."""
+    endangered = endangered_nodes(network)
+    return _tightest(network, endangered & fed_nodes(network) or endangered)[1]
+
+
+def _tightest(network: Network, among: set[int]) -> tuple[float, list[int]]:
+    """The fewest customers who can deadlock among some endangered nodes, and a cycle there."""
+    room = jamming_counts(network)
+    room[[index for index in range(len(room)) if index not in among]] = math.inf
+    if network.blocking == "RS-RD":
+        graph = routing_graph(network).subgraph(among)
+        trap = min(map(sorted, nx.attracting_components(graph)), key=lambda part: room[part].sum())
+        return room[trap].sum(), [source for source, *_ in nx.find_cycle(graph, trap[0])]
+    cycle = list(CycleFinder(successors_of(network)).lighter_than(room, math.inf)[0])
+    return room[cycle].sum(), cycle
+
+
+def idle_places(network: Network, node: Node) -> int:
+    """The places of a node that may hold nobody in a deadlock.
+
+    Under BBS-SNO each blocked customer also takes a server out of use. That is every server,
+    unless the queue is so short that the node fills before all of them have had a customer.
+    """
+    if network.blocking != "BBS-SNO" or node.servers is None or node.capacity is None:
+        return 0
+    return min(node.servers, node.capacity // 2)
+
+
+def jamming_counts(network: Network) -> Floats:
+    """For each node, the fewest customers that it holds in a deadlock: infinite if unlimited."""
+    counts = [(node.capacity or math.inf) - idle_places(network, node) for node in network.nodes]
+    return np.array(counts, float)
+
+
+def successors_of(network: Network) -> list[list[int]]:
+    """For each node, the nodes to which it sends customers."""
+    return [[target for target, share in enumerate(row) if share] for row in network.routing]
+
+
+def trapped_nodes(network: Network) -> set[int]:
+    """The nodes from which no route leads out of the network, however long."""
+    exits = [index for index, row in enumerate(network.routing) if exit_share(row)]
+    everywhere = set(range(len(network.nodes)))
+    return everywhere - reachable(routing_graph(network).reverse(), exits) if exits else everywhere

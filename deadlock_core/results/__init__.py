@@ -1,0 +1,1 @@
+"""The types that answers come in. Each says how it was obtained."""

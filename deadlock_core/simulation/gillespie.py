@@ -1,0 +1,101 @@
+"""A faster loop for BAS where nothing has a memory: exponential service, and no vacations.
+
+No service then needs a time of its own. The nodes race, each at its total rate, which a tree of
+sums holds: entry k is the sum of entries 2k and 2k + 1, and the second half are the nodes. Arrivals
+that would not join are left out of the race, so they are not events.
+"""
+
+from deadlock_core.compiled import Floats, step
+from deadlock_core.rules.compiled_network import OUTSIDE
+from deadlock_core.rules.events import finish_service, joining_chance
+from deadlock_core.rules.knots import find_knot
+from deadlock_core.rules.state import working
+from deadlock_core.simulation.engine import (
+    DEADLOCKED,
+    EMPTIED,
+    OUT_OF_ROOM,
+    RUNNING,
+    TIME_UP,
+    Engine,
+    pick_route,
+)
+from deadlock_core.simulation.streams import exponential, uniform
+
+
+@step
+def open_race(engine: Engine, rates: Floats) -> None:
+    """Set the rates of time 0."""
+    for node in range(len(engine.layout.nodes)):
+        _update(engine, rates, node)
+
+
+@step
+def run_race(engine: Engine, rates: Floats, until: float, last_event: int) -> None:
+    """Go on until the run ends, the time is `until`, or `last_event` has happened."""
+    clock, stream = engine.clock[0], engine.streams[-1]
+    while clock.status == RUNNING and clock.events < last_event:
+        if rates[1] == 0:
+            clock.status = EMPTIED
+            return
+        clock.now += exponential(stream) / rates[1]
+        if clock.now > until:
+            clock.status, clock.now = TIME_UP, until
+            return
+        clock.events += 1
+        node, point = _winner(rates, uniform(stream) * rates[1])
+        serving = _service_rate(engine, node)
+        if point < serving or serving == rates[len(rates) // 2 + node]:
+            _finish(engine, rates, node)
+        else:
+            engine.state.nodes[node].customers += 1
+            _update(engine, rates, node)
+
+
+@step
+def _winner(rates: Floats, point: float) -> tuple[int, float]:
+    """The node whose stretch of the total rate holds a point, and how far into it that lies."""
+    place, first_node = 1, len(rates) // 2
+    while place < first_node:
+        left = rates[2 * place]
+        # Rounding must never lead to a node at which nothing can happen.
+        right = (point >= left) & (rates[2 * place + 1] > 0)
+        point -= left * right
+        place = 2 * place + int(right)
+    return place - first_node, point
+
+
+@step
+def _finish(engine: Engine, rates: Floats, node: int) -> None:
+    layout, state, clock = engine.layout, engine.state, engine.clock[0]
+    route = pick_route(engine, node)
+    if finish_service(layout, state, route):
+        clock.knot_size = find_knot(layout, state, route)
+        if clock.knot_size:
+            clock.status = DEADLOCKED
+        elif state.tally[0].free_ticket == len(state.tickets):
+            clock.status = OUT_OF_ROOM
+    target = layout.routes[route].target
+    _update(engine, rates, node)
+    _update(engine, rates, node if target == OUTSIDE else target)
+    for index in range(1, state.tally[0].moves):
+        _update(engine, rates, layout.routes[state.moves[index]].source)
+
+
+@step
+def _service_rate(engine: Engine, node: int) -> float:
+    rate: float = engine.layout.nodes[node].service_rate
+    return rate * working(engine.layout, engine.state, node)
+
+
+@step
+def _update(engine: Engine, rates: Floats, node: int) -> None:
+    fields, customers = engine.layout.nodes[node], engine.state.nodes[node].customers
+    place = len(rates) // 2 + node
+    total = _service_rate(engine, node) + fields.arrival_rate * joining_chance(
+        fields, customers, True
+    )
+    rates[place] = total
+    while place > 1:
+        total += rates[place ^ 1]
+        place >>= 1
+        rates[place] = total
