@@ -8,7 +8,6 @@ import sys
 from collections.abc import Sequence
 
 from deadlock_core import DeadlockError
-from deadlock_core.kernel_cache import guard_kernel_cache
 from deadlock_ui import commands
 
 
@@ -18,7 +17,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
-    guard_kernel_cache()
     try:
         options.run(options)
     except DeadlockError as error:

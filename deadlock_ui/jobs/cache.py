@@ -12,7 +12,7 @@ from flask import Flask
 from flask_caching import Cache
 from flask_caching.backends import FileSystemCache
 
-from deadlock_core.compiled import cache_folder
+from deadlock_core.kernel_cache import cache_folder
 from deadlock_ui.jobs.packing import pack, unpack
 from deadlock_ui.jobs.settings import cache_bytes, redis_url
 

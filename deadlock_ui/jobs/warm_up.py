@@ -21,7 +21,6 @@ from deadlock_core import (
 )
 from deadlock_core.closed import examples
 from deadlock_core.closed.classes.solution import solve_classes
-from deadlock_core.kernel_cache import guard_kernel_cache
 from deadlock_ui.jobs.asking import answering
 from deadlock_ui.jobs.job import log_failure
 
@@ -33,7 +32,6 @@ _at_the_compiler: Counter[int] = Counter()
 
 def warm_up() -> None:
     """Run the kernels of every page once, those of the first page first."""
-    guard_kernel_cache()
     for step in _steps():
         step()
 
@@ -41,7 +39,6 @@ def warm_up() -> None:
 def start_warming_up() -> None:
     """Warm up in the background, if this process has not yet begun to."""
     if _once.acquire(blocking=False):
-        guard_kernel_cache()
         event.register("numba:compiler_lock", _CompilerWatch())
         threading.Thread(target=_warm_up_politely, name=_NAME, daemon=True).start()
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-from deadlock_core.compiled import cache_folder
+from deadlock_core.kernel_cache import cache_folder
 from tests.dashboard import SERVE, box, free_port, running_server, settle
 from tests.hosting.rig import folder_with_kernels, reverse_proxy
 

@@ -13,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from deadlock_core.compiled import cache_folder
+from deadlock_core.kernel_cache import cache_folder
 from tests.dashboard import free_port
 
 DEADLOCK = (sys.executable, "-m", "deadlock_ui")

@@ -4,10 +4,12 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from flask import Flask
 
+import deadlock_core
 from deadlock_core import presets, time_to_deadlock
 from deadlock_ui.jobs.cache import MISSING, fetch, store
 from deadlock_ui.jobs.job import quick
@@ -80,17 +82,15 @@ def test_a_key_follows_the_values_of_the_arguments():
 
 
 KERNEL = """
-from deadlock_core.compiled import cache_folder, kernel
-from deadlock_core.kernel_cache import guard_kernel_cache
-import shutil, sys
+from deadlock_core.compiled import kernel
+from deadlock_core.kernel_cache import cache_folder
+import sys
 
 @kernel
 def answer(number):
     return number + 0x1122334455667788
 
-guard_kernel_cache()
 if "blocked" in sys.argv:
-    shutil.rmtree(cache_folder() / "kernels")
     (cache_folder() / "kernels").touch()
 print(hex(answer(1)), "loaded" if answer.stats.cache_hits else "compiled")
 """
@@ -113,11 +113,11 @@ def run_kernel(tmp_path):
 
 def test_damaged_kernels_are_compiled_again(run_kernel, tmp_path):
     assert run_kernel() == "compiled"
-    (code,), (index,) = (list(tmp_path.rglob(f"*.{kind}")) for kind in ("nbc", "nbi"))
+    (code,) = tmp_path.rglob("answer-*")
     constant = (0x1122334455667788).to_bytes(8, "little")
-    index.write_bytes(index.read_bytes()[:50])
+    code.write_bytes(code.read_bytes()[:50])
     assert run_kernel() == "compiled"
-    # With a sound index, numba alone would run this machine code and give a wrong number.
+    # numba's own cache would run this machine code and give a wrong number.
     changed = code.read_bytes().replace(constant, bytes(8))
     code.write_bytes(changed if changed != code.read_bytes() else changed[:100])
     assert [run_kernel(), run_kernel()] == ["compiled", "loaded"]
@@ -126,3 +126,26 @@ def test_damaged_kernels_are_compiled_again(run_kernel, tmp_path):
 def test_kernels_work_where_they_cannot_be_saved(run_kernel, tmp_path):
     assert run_kernel("blocked") == "compiled"
     assert run_kernel(folder=tmp_path / "script.py" / "no folder") == "compiled"
+
+
+def test_a_kernel_is_compiled_again_when_a_constant_that_it_imports_changes(tmp_path):
+    package = tmp_path / "deadlock_core"
+    package.mkdir()
+    for name in ("compiled.py", "kernel_cache.py"):
+        shutil.copy(Path(deadlock_core.__file__).with_name(name), package)
+    (package / "__init__.py").touch()
+    (package / "middle.py").write_text("from deadlock_core import far\nLIMIT = far.BASE + 1\n")
+    (package / "near.py").write_text(
+        "from deadlock_core.compiled import kernel\n"
+        "from deadlock_core.middle import LIMIT\n"
+        "@kernel\ndef limit():\n    return LIMIT\n"
+        "print(limit(), bool(limit.stats.cache_hits))\n"
+    )
+
+    def run(base):
+        (package / "far.py").write_text(f"BASE = {base}\n")
+        command = (sys.executable, "-B", "-m", "deadlock_core.near")
+        environment = os.environ | {"DEADLOCK_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    assert [run(1), run(1), run(5)] == [["2", "False"], ["2", "True"], ["6", "False"]]
