@@ -37,7 +37,8 @@ from deadlock_core.errors import (
     UnsupportedError,
 )
 from deadlock_core.formats import load_network, save_network
-from deadlock_core.model.network import Network, Node, Vacation
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node, Vacation
 from deadlock_core.progress import watch_progress
 from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.long_run import NodeMeasures, SteadyState

@@ -7,7 +7,8 @@ from deadlock_core.closed.examples import (
     throughput_ring,
     two_stations,
 )
-from deadlock_core.model.network import Network, Node, Vacation
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node, Vacation
 
 __all__ = [
     "baulking",

@@ -7,7 +7,7 @@ from deadlock_core.advice.work import SECOND, AdviceMethod, Work
 from deadlock_core.analysis.distribution import deadlock_distribution
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
 from deadlock_core.markov.absorbing import Absorbing, Never, absorbing_chain
-from deadlock_core.markov.conditions import require_exponential
+from deadlock_core.markov.conditions import TIME_SCOPE
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import checked_horizon
 from deadlock_core.model.structure import why_never
@@ -98,7 +98,7 @@ def simulated_risk(
 
 def _solve(network: Network, horizon: float, work: Work) -> DeadlockRisk | None:
     if not why_never(network):
-        require_exponential(network)
+        TIME_SCOPE.require(network)
     found = absorbing_chain(network, work.max_states)
     if isinstance(found, Never):
         work.spent += chain_cost(network, found.states)

@@ -12,7 +12,8 @@ from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
 from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.markov.stability import require_long_run
-from deadlock_core.model.network import Network, routing_graph
+from deadlock_core.model.network import Network
+from deadlock_core.model.routing import routing_graph
 from deadlock_core.model.structure import visited_nodes, why_never
 from deadlock_core.model.traffic import demand, event_rate
 from deadlock_core.progress import portion

@@ -5,6 +5,7 @@ from contextlib import suppress
 from deadlock_core.closed.approximate import APPROXIMATIONS
 from deadlock_core.closed.exact import CLOSED_FORMS
 from deadlock_core.errors import AccuracyError, DeadlockError, TooLargeError, UnsupportedError
+from deadlock_core.markov.conditions import LONG_RUN_SCOPE
 from deadlock_core.markov.long_run import QUICK_STATES, solve_exact
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.model.network import Network
@@ -84,7 +85,7 @@ def _quick_and_exact(network: Network, swap: Swap) -> SteadyState | None:
         if _USUAL_MEASURES.issubset(method.measures) and not _objection(method, network, swap):
             with suppress(TooLargeError, AccuracyError):
                 return method.solve(network)
-    if all(node.service_shape == "exponential" and not node.vacation for node in network.nodes):
+    if not LONG_RUN_SCOPE.objection(network):
         with suppress(TooLargeError, AccuracyError):
             return solve_exact(network, swap=swap, max_states=QUICK_STATES)
     return None

@@ -13,7 +13,7 @@ from deadlock_core.analysis.time import solve_time
 from deadlock_core.errors import AccuracyError, TooLargeError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import whole
-from deadlock_core.model.parameters import WHOLE_NUMBER_FIELDS, find_parameter
+from deadlock_core.model.parameters import takes_whole_numbers
 from deadlock_core.model.traffic import demand
 from deadlock_core.progress import each
 from deadlock_core.results.time import Status, TimeToDeadlock
@@ -70,7 +70,7 @@ def spaced_values(
     for end in (first, last):
         network.with_value(parameter, end)
     values = [float(f"{value:.15g}") for value in np.linspace(first, last, points)]
-    if find_parameter(network.names, parameter)[-1] in WHOLE_NUMBER_FIELDS:
+    if takes_whole_numbers(network, parameter):
         return list(dict.fromkeys(round(value) for value in values))
     return values
 

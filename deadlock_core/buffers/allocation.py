@@ -19,7 +19,8 @@ from deadlock_core.buffers.problem import (
 from deadlock_core.buffers.programme import Programme, least_additions
 from deadlock_core.errors import DeadlockError, NetworkError, TooLargeError, UnsupportedError
 from deadlock_core.model.cycles import CycleFinder
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.model.options import checked_count, is_number, require_choice
 from deadlock_core.model.structure import idle_places
 from deadlock_core.progress import portion

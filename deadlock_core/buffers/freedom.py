@@ -7,7 +7,7 @@ from deadlock_core.errors import UnsupportedError
 from deadlock_core.model.cycles import CycleFinder
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import checked_count
-from deadlock_core.model.structure import jamming_counts, successors_of
+from deadlock_core.model.structure import effective_capacities, successors_of
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def population_of(network: Network, population: int | None) -> int:
 
 def _tight_cycles(network: Network) -> list[Cycle]:
     """The tightest cycle through each node that has one which can fill, tightest first."""
-    room = jamming_counts(network)
+    room = effective_capacities(network)
     names = network.names
     if network.blocking == "RS-RD":
         return [Cycle(names, int(room.sum()))] if room.sum() < math.inf else []

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from deadlock_core.buffers.freedom import population_of
 from deadlock_core.model.network import Network
-from deadlock_core.model.structure import jamming_counts
+from deadlock_core.model.structure import effective_capacities
 
 
 def unsafe_routes(network: Network, *, population: int | None = None) -> set[tuple[int, int]]:
@@ -16,7 +16,7 @@ def unsafe_routes(network: Network, *, population: int | None = None) -> set[tup
     whole network can jam, so either every route is unsafe or none is.
     """
     population = population_of(network, population)
-    room = jamming_counts(network)
+    room = effective_capacities(network)
     sources, targets = np.nonzero(np.array(network.routing))
     if network.blocking == "RS-RD":
         tightest = np.full(len(sources), room.sum())

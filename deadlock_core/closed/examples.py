@@ -11,8 +11,10 @@ from deadlock_core.closed.classes.model import (
 )
 from deadlock_core.closed.two_stations import TwoStations
 from deadlock_core.errors import NetworkError
-from deadlock_core.model.network import MAX_NODES, Blocking, Network
+from deadlock_core.model.mechanisms import Blocking
+from deadlock_core.model.network import Network
 from deadlock_core.model.options import checked_count
+from deadlock_core.model.values import MAX_NODES
 
 
 def closed_ring(

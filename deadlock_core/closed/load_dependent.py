@@ -12,16 +12,9 @@ from deadlock_core.closed.results import measures
 from deadlock_core.closed.truncated import departures, why_irreversible, why_too_large_to_truncate
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import NetworkError, TooLargeError, UnsupportedError
-from deadlock_core.model.network import (
-    MAX_NODES,
-    Label,
-    Network,
-    Number,
-    Positive,
-    PositiveCount,
-    Share,
-)
+from deadlock_core.model.network import Network
 from deadlock_core.model.traffic import log_visit_ratios
+from deadlock_core.model.values import MAX_NODES, Label, Number, Positive, PositiveCount, Share
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
 
 Speed = Annotated[Number, Field(ge=1e-9, le=1e9)]

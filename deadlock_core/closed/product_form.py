@@ -11,7 +11,8 @@ from itertools import accumulate
 import numpy as np
 
 from deadlock_core.compiled import Floats, kernel
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion, report
 

@@ -12,7 +12,7 @@ from deadlock_core.closed.inputs import Input, check_names, check_spare_place
 from deadlock_core.closed.line import MAX_LINE_POPULATION, Side, solve_line
 from deadlock_core.closed.load_dependent import Station
 from deadlock_core.errors import NetworkError
-from deadlock_core.model.network import Number, PositiveCount
+from deadlock_core.model.values import Number, PositiveCount
 from deadlock_core.results.long_run import SteadyState
 
 Discipline = Literal["FCFS", "MS", "PS"]

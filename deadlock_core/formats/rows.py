@@ -8,7 +8,7 @@ from deadlock_core.formats.columns import is_destination
 from deadlock_core.formats.headings import extra_named, field_named, fields_in
 from deadlock_core.formats.limits import HEADER_ROWS
 from deadlock_core.formats.settings import find_settings
-from deadlock_core.model.network import MAX_NODES
+from deadlock_core.model.values import MAX_NODES
 
 
 def no_header(rows: Sequence[Row]) -> NetworkError:

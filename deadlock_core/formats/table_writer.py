@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from deadlock_core.formats.cells import Rows, protect
 from deadlock_core.formats.headings import field_named
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 
 _Column = list[str | float | None]
 

@@ -10,14 +10,14 @@ from scipy.sparse.csgraph import breadth_first_order
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import TooLargeError
 from deadlock_core.markov.chain import MAX_STATES, Chain, build_chain
-from deadlock_core.markov.chain_cache import reused_by_shape
-from deadlock_core.markov.conditions import refuse_if_plainly_too_large
+from deadlock_core.markov.chain_cache import cached_chain
+from deadlock_core.markov.conditions import STATES_SCOPE, refuse_if_plainly_too_large
 from deadlock_core.markov.initial_distribution import Opening
 from deadlock_core.markov.single_initial_state import with_one_start
 from deadlock_core.markov.solvers.pattern import pattern_of
 from deadlock_core.markov.solvers.solver import System
 from deadlock_core.model.network import Network
-from deadlock_core.model.structure import influential_nodes, why_never
+from deadlock_core.model.structure import relevant_nodes, why_never
 from deadlock_core.rules.compiled_network import lay_out
 
 _CACHE_BYTES = 200_000_000
@@ -49,7 +49,7 @@ class AtOnce:
 
     def chances(self, network: Network) -> tuple[float, Floats]:
         """The probability of starting in no knot, and that of starting in each."""
-        layout = lay_out(network, frozenset(influential_nodes(network)))
+        layout = lay_out(network, frozenset(relevant_nodes(network)))
         ways = self.opening.chances(layout)
         each = np.bincount(self.opening.states, ways, self.size + len(self.knots)).astype(float)
         return float(each[: self.size].sum()), each[self.size :]
@@ -78,13 +78,14 @@ class Absorbing:
         return self.chain.nbytes + self.system.nbytes
 
 
-@reused_by_shape(_CACHE_BYTES)
+@cached_chain(_CACHE_BYTES)
 def absorbing_chain(network: Network, max_states: int = MAX_STATES) -> Absorbing | AtOnce | Never:
     """The chain of a network up to its first knot, unless that comes at once or never."""
-    kept = frozenset(influential_nodes(network))
+    kept = frozenset(relevant_nodes(network))
     if reason := why_never(network):
         _require_defined(network, kept, max_states)
         return Never(reason)
+    STATES_SCOPE.require(network)
     refuse_if_plainly_too_large(network, kept, max_states)
     chain = build_chain(lay_out(network, kept), max_states, network.names)
     if not chain.knots:
@@ -103,7 +104,7 @@ def absorbing_chain(network: Network, max_states: int = MAX_STATES) -> Absorbing
 
 def _require_defined(network: Network, kept: frozenset[int], max_states: int) -> None:
     """Look for a state that BBS-SNO leaves undefined, as far as the chain can be followed."""
-    if network.blocking == "BBS-SNO" and kept:
+    if network.mechanism.vacates and kept:
         with suppress(TooLargeError):
             build_chain(lay_out(network, kept), min(max_states, _STATES_TO_INSPECT), network.names)
 

@@ -22,9 +22,9 @@ from deadlock_core.markov.exploration import (
 from deadlock_core.markov.initial_distribution import Opening, count_openings, list_openings
 from deadlock_core.markov.state_index import KNOT, Catalogue, new_catalogue
 from deadlock_core.progress import report
+from deadlock_core.rules.after_service import joining_chance
 from deadlock_core.rules.before_service import draws_first, undefined_at
 from deadlock_core.rules.compiled_network import BAS, Layout
-from deadlock_core.rules.events import joining_chance
 from deadlock_core.rules.state import State, new_state
 from deadlock_core.rules.swaps import NO_SWAP
 

@@ -7,14 +7,15 @@ from typing import Any, TypeVar, cast
 from cachetools import LRUCache, cached
 from cachetools.keys import hashkey
 
-from deadlock_core.model.network import Network, exit_share
+from deadlock_core.model.fields import chain_key
+from deadlock_core.model.network import Network
 
 Builder = TypeVar("Builder", bound=Callable[..., Any])
 
 _BYTES_OF_ANY_ENTRY = 10_000
 
 
-def reused_by_shape(max_bytes: int) -> Callable[[Builder], Builder]:
+def cached_chain(max_bytes: int) -> Callable[[Builder], Builder]:
     """Keep what a function builds from a network and further arguments. It must have `nbytes`."""
 
     def decorate(builder: Builder) -> Builder:
@@ -29,14 +30,4 @@ def _size(built: Any) -> int:
 
 
 def _key(network: Network, *others: Hashable, **named: Hashable) -> Hashable:
-    return hashkey(_shape(network), *others, **named)
-
-
-def _shape(network: Network) -> Hashable:
-    """All that decides which states and transitions a network has."""
-    nodes = tuple(
-        (node.name, node.servers, node.queue_capacity, node.arrival_rate > 0, node.willingness == 0)
-        for node in network.nodes
-    )
-    routes = tuple((*map(bool, row), exit_share(row) > 0) for row in network.routing)
-    return nodes, routes, network.start, network.population, network.blocking
+    return hashkey(chain_key(network), *others, **named)

@@ -2,24 +2,29 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
-from deadlock_core.errors import UnsupportedError
 from deadlock_core.markov.chain import too_large
+from deadlock_core.model.distributions import SHAPES
+from deadlock_core.model.features import Scope
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import fed_nodes
+from deadlock_core.rules.available import MECHANISMS_WITH_RULES
 
 _MOST_COUNTED = 2_000
 
 
-def require_exponential(network: Network) -> None:
-    """Refuse a network whose service times have no Markov chain."""
-    for node in network.nodes:
-        if node.service_shape != "exponential":
-            raise UnsupportedError(
-                f'The service_shape of "{node.name}" is {node.service_shape}, and the exact '
-                "method needs exponential service. Simulate it."
-            )
+TIME_SCOPE = Scope(
+    MECHANISMS_WITH_RULES,
+    fields=("willingness", "vacation"),
+    method="the exact method",
+    remedy="Simulate it.",
+)
+"""What the chain of the time to deadlock honours."""
+STATES_SCOPE = replace(TIME_SCOPE, shapes=SHAPES)
+"""Which states can be reached does not depend on the shape of service times."""
+LONG_RUN_SCOPE = replace(TIME_SCOPE, fields=("willingness",), method="the exact long run")
 
 
 def refuse_if_plainly_too_large(network: Network, kept: frozenset[int], max_states: int) -> None:
@@ -51,7 +56,7 @@ def _least_placings(network: Network) -> int:
     same for the customers as for the empty places, and rises toward the middle.
     """
     population = network.population
-    if population is None or network.blocking not in ("BAS", "RS-RD"):
+    if population is None or network.mechanism.draws_first:
         return 1
     rooms = [min(node.capacity or population, population) for node in network.nodes]
     count = min(population, sum(rooms) - population, _MOST_COUNTED)

@@ -15,6 +15,7 @@ from deadlock_core.markov.state_index import (
     write_knot,
     write_state,
 )
+from deadlock_core.rules.after_service import finish_service
 from deadlock_core.rules.before_service import (
     admission_chance,
     declare,
@@ -26,7 +27,6 @@ from deadlock_core.rules.before_service import (
     undeclared,
 )
 from deadlock_core.rules.compiled_network import OUTSIDE, Layout
-from deadlock_core.rules.events import finish_service
 from deadlock_core.rules.knots import find_knot
 from deadlock_core.rules.state import NOBODY, State, reset, working
 from deadlock_core.rules.swaps import NO_SWAP, swap

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deadlock_core.errors import UnsupportedError
 from deadlock_core.markov.averages import Averages, average
 from deadlock_core.markov.chain import MAX_STATES, catalogued_chain, too_large
-from deadlock_core.markov.chain_cache import reused_by_shape
-from deadlock_core.markov.conditions import refuse_if_plainly_too_large, require_exponential
+from deadlock_core.markov.chain_cache import cached_chain
+from deadlock_core.markov.conditions import LONG_RUN_SCOPE, refuse_if_plainly_too_large
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.markov.state_index import Catalogue
 from deadlock_core.markov.stationary import Classes
@@ -45,8 +44,7 @@ def solve_exact(
     """The long run from the stationary distribution of the network's Markov chain."""
     require_choice("swap", swap, POLICIES)
     require_long_run(network)
-    require_exponential(network)
-    _require_no_vacation(network)
+    LONG_RUN_SCOPE.require(network)
     found = _recurring_chain(network, POLICIES[swap], max_states)
     layout, chain = lay_out(network), found.classes.chain
     rates = chain.rates(layout)
@@ -66,16 +64,7 @@ def solve_exact(
     )
 
 
-def _require_no_vacation(network: Network) -> None:
-    for node in network.nodes:
-        if node.vacation is not None:
-            raise UnsupportedError(
-                f'"{node.name}" has a vacation, which the exact long run cannot honour. '
-                "Simulate it."
-            )
-
-
-@reused_by_shape(_CACHE_BYTES)
+@cached_chain(_CACHE_BYTES)
 def _recurring_chain(network: Network, policy: int, max_states: int) -> _Recurring:
     refuse_if_plainly_too_large(network, frozenset(range(len(network.nodes))), max_states)
     chain, catalogue = catalogued_chain(lay_out(network), max_states, network.names, policy)

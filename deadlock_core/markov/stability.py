@@ -7,12 +7,15 @@ import numpy as np
 
 from deadlock_core.errors import TooLargeError, UnstableError, UnsupportedError
 from deadlock_core.markov.absorbing import Never, absorbing_chain
-from deadlock_core.model.network import Network, Node, routing_graph
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
+from deadlock_core.model.routing import routing_graph
 from deadlock_core.model.structure import (
+    ROUTING_SCOPE,
     fed_nodes,
     idle_places,
     reachable,
-    threatening_cycle,
+    tightest_cycle_at_risk,
     trapped_nodes,
     why_never,
 )
@@ -21,7 +24,8 @@ from deadlock_core.model.traffic import SATURATED, log_visit_ratios, most_served
 
 def require_long_run(network: Network) -> None:
     """Refuse a network that plainly has no long run, naming the cycle or the node."""
-    if network.blocking != "BAS":
+    ROUTING_SCOPE.require(network)
+    if not network.mechanism.after_service:
         _require_no_deadlock(network)
     if any(node.capacity is None for node in network.nodes) and network.population is None:
         _require_no_bottomless_trap(network)
@@ -31,7 +35,7 @@ def require_long_run(network: Network) -> None:
 def _require_no_deadlock(network: Network) -> None:
     if why_never(network):
         return
-    cycle = threatening_cycle(network)
+    cycle = tightest_cycle_at_risk(network)
     if _only_the_chain_can_tell(network, cycle) and not _has_knot(network):
         return
     path = " → ".join(f'"{network.names[node]}"' for node in (*cycle, cycle[0]))

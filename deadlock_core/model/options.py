@@ -5,7 +5,7 @@ from numbers import Integral, Real
 from typing import TypeGuard
 
 from deadlock_core.errors import DeadlockError, NetworkError
-from deadlock_core.model.network import MAX_PLACES
+from deadlock_core.model.values import MAX_PLACES
 
 MAX_EVENTS = 10**15
 LONGEST_TIME = 1e300

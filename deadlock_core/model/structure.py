@@ -8,7 +8,15 @@ import numpy as np
 
 from deadlock_core.compiled import Floats
 from deadlock_core.model.cycles import CycleFinder
-from deadlock_core.model.network import Network, Node, exit_share, routing_graph, starting_customers
+from deadlock_core.model.distributions import SHAPES
+from deadlock_core.model.features import Scope
+from deadlock_core.model.mechanisms import BAS, BBS_SNO, BBS_SO, RS_FD, RS_RD
+from deadlock_core.model.network import Network, starting_customers
+from deadlock_core.model.node import Node
+from deadlock_core.model.routing import exit_share, routing_graph
+
+ROUTING_SCOPE = Scope((BAS, BBS_SO, BBS_SNO, RS_FD, RS_RD), SHAPES, ("willingness", "vacation"))
+"""What the arguments of this module allow for."""
 
 
 def reachable(graph: "nx.DiGraph[int]", sources: Iterable[int]) -> set[int]:
@@ -35,26 +43,26 @@ def cycle_nodes(graph: "nx.DiGraph[int]") -> set[int]:
     return looped.union(*(component for component in components if len(component) > 1))
 
 
-def endangered_nodes(network: Network) -> set[int]:
+def deadlock_prone_nodes(network: Network) -> set[int]:
     """The nodes on a cycle of finite nodes that customers reach. Every knot is made of these.
 
     Under RS-RD a customer keeps drawing until it finds room, so no route may lead away from them.
     """
     finite = {index for index in visited_nodes(network) if network.nodes[index].capacity}
     graph = routing_graph(network)
-    if network.blocking != "RS-RD":
+    if not network.mechanism.redraws:
         return cycle_nodes(graph.subgraph(finite))
     sealed = {index for index in finite if not exit_share(network.routing[index])}
     return set().union(*(trap for trap in nx.attracting_components(graph) if trap <= sealed))
 
 
-def influential_nodes(network: Network) -> set[int]:
-    """The nodes that bear on the time to deadlock: those that feed or block an endangered one."""
+def relevant_nodes(network: Network) -> set[int]:
+    """The nodes that affect the time to deadlock: they feed or block a deadlock-prone node."""
     graph = routing_graph(network).subgraph(visited_nodes(network))
     influence: nx.DiGraph[int] = nx.DiGraph(graph).reverse()
     influence.add_edges_from((i, j) for i, j in graph.edges if network.nodes[j].capacity)
-    watched = endangered_nodes(network)
-    if network.blocking == "BBS-SNO":
+    watched = deadlock_prone_nodes(network)
+    if network.mechanism.vacates:
         # The mechanism may be undefined wherever one finite node can block another.
         finite = graph.subgraph(index for index in graph if network.nodes[index].capacity)
         watched |= {source for source, _ in finite.edges}
@@ -63,6 +71,8 @@ def influential_nodes(network: Network) -> set[int]:
 
 def why_never(network: Network) -> str | None:
     """Why the network cannot deadlock, if its routing and capacities show that."""
+    if ROUTING_SCOPE.objection(network):
+        return None
     graph = routing_graph(network)
     visited = visited_nodes(network)
     if not visited:
@@ -71,32 +81,32 @@ def why_never(network: Network) -> str | None:
         return "The routing has no cycle, so nobody can end up waiting for those who wait for them."
     if not cycle_nodes(graph.subgraph(visited)):
         return "No customer can reach a cycle of the routing."
-    endangered = endangered_nodes(network)
-    if not endangered and network.blocking == "RS-RD":
+    prone = deadlock_prone_nodes(network)
+    if not prone and network.mechanism.redraws:
         return (
             "From every cycle some route leads out or to unlimited room, and a new draw finds it."
         )
-    if not endangered:
+    if not prone:
         return "Every cycle that customers reach has a node with unlimited room, which never fills."
-    if not endangered & fed_nodes(network):
+    if not prone & fed_nodes(network):
         customers = sum(starting_customers(network))
-        if customers < _tightest(network, endangered)[0]:
-            filled = "every node that they can try" if network.blocking == "RS-RD" else "any cycle"
+        if customers < _tightest(network, prone)[0]:
+            filled = "every node that they can try" if network.mechanism.redraws else "any cycle"
             return f"There are too few customers ({customers}) to fill {filled}."
     return None
 
 
-def threatening_cycle(network: Network) -> list[int]:
+def tightest_cycle_at_risk(network: Network) -> list[int]:
     """The cycle that fills most easily, in a network for which `why_never` has no reason."""
-    endangered = endangered_nodes(network)
-    return _tightest(network, endangered & fed_nodes(network) or endangered)[1]
+    prone = deadlock_prone_nodes(network)
+    return _tightest(network, prone & fed_nodes(network) or prone)[1]
 
 
 def _tightest(network: Network, among: set[int]) -> tuple[float, list[int]]:
-    """The fewest customers who can deadlock among some endangered nodes, and a cycle there."""
-    room = jamming_counts(network)
+    """The fewest customers who can deadlock among some deadlock-prone nodes, and a cycle there."""
+    room = effective_capacities(network)
     room[[index for index in range(len(room)) if index not in among]] = math.inf
-    if network.blocking == "RS-RD":
+    if network.mechanism.redraws:
         graph = routing_graph(network).subgraph(among)
         trap = min(map(sorted, nx.attracting_components(graph)), key=lambda part: room[part].sum())
         return room[trap].sum(), [source for source, *_ in nx.find_cycle(graph, trap[0])]
@@ -110,12 +120,12 @@ def idle_places(network: Network, node: Node) -> int:
     Under BBS-SNO each blocked customer also takes a server out of use. That is every server,
     unless the queue is so short that the node fills before all of them have had a customer.
     """
-    if network.blocking != "BBS-SNO" or node.servers is None or node.capacity is None:
+    if not network.mechanism.vacates or node.servers is None or node.capacity is None:
         return 0
     return min(node.servers, node.capacity // 2)
 
 
-def jamming_counts(network: Network) -> Floats:
+def effective_capacities(network: Network) -> Floats:
     """For each node, the fewest customers that it holds in a deadlock: infinite if unlimited."""
     counts = [(node.capacity or math.inf) - idle_places(network, node) for node in network.nodes]
     return np.array(counts, float)

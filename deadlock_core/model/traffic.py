@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deadlock_core.compiled import Floats
-from deadlock_core.model.network import Network, Node, routing_graph
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
+from deadlock_core.model.routing import routing_graph
 from deadlock_core.model.structure import reachable
 
 SATURATED = 1 - 1e-12

@@ -1,12 +1,13 @@
-"""Turns pydantic's findings into one message that names the place, the cause and the way out."""
+"""The base of the models, whose errors name the place, the cause and the way out."""
 
 import reprlib
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from deadlock_core.errors import Location, NetworkError
+from deadlock_core.model.fields import fields_of
 from deadlock_core.spelling import suggestion
 
 _DEMANDS = {
@@ -26,9 +27,27 @@ _DEMANDS = {
 }
 
 
-def explain(
-    error: ValidationError, fields: Mapping[str, Any], **models: type[BaseModel]
-) -> NetworkError:
+class _Explaining(type(BaseModel)):  # type: ignore[misc]
+    """Explains errors when a model is called, but not when it is built as part of another."""
+
+    def __call__(cls, /, **fields: Any) -> Any:
+        try:
+            return super().__call__(**fields)
+        except ValidationError as error:
+            raise _explain(error, fields, cls) from None
+
+
+if TYPE_CHECKING:  # Type checkers keep the signature that pydantic gives each model.
+    Frozen = BaseModel
+else:
+
+    class Frozen(BaseModel, metaclass=_Explaining):
+        """Immutable, hashable, and valid once it exists. A bad field raises `NetworkError`."""
+
+        model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+def _explain(error: ValidationError, fields: Mapping[str, Any], root: Any) -> NetworkError:
     """The most useful of the findings about `fields`, as a NetworkError."""
     # A later version explains any unknown field, and a misspelt field explains a missing one.
     finding = min(
@@ -41,10 +60,10 @@ def explain(
     model, given = error.title.lower(), reprlib.repr(finding["input"])
     place = _describe(location, fields) if model == "network" else f"The {model}'s {location[-1]}"
     if kind == "extra_forbidden":
-        owner = model if len(location) == 1 else "node" if len(location) == 3 else "vacation"
-        where = f"Node {_node(location[1], fields)}" if len(location) > 2 else f"The {owner}"
+        in_node = model == "network" and location[0] == "nodes"
+        where = f"Node {_node(location[1], fields)}" if in_node else f"The {model}"
         unknown = str(location[-1])[:50]
-        advice = suggestion(unknown, models[owner].model_fields)
+        advice = suggestion(unknown, fields_of(_owner(root, location)))
         message = f'{where} has an unknown field "{unknown}". {advice}'
     elif location == ("version",) and not isinstance(finding["input"], int):
         message = f"The version must be the number 1, without quotes; it is {given}."
@@ -60,6 +79,17 @@ def explain(
         demand = _DEMANDS[kind].format(**context) if kind in _DEMANDS else "is not valid"
         message = f"{place} {demand}; it is {given}."
     return NetworkError(message, location)
+
+
+def _owner(model: type[BaseModel], location: Location) -> type[BaseModel]:
+    """The model that holds the field at the end of a path."""
+    steps = iter(location[:-1])
+    for name in steps:
+        field = fields_of(model)[str(name)]
+        model = field.part or model
+        if field.kind in (tuple, dict):
+            next(steps, None)
+    return model
 
 
 def _describe(location: Location, fields: Mapping[str, Any]) -> str:

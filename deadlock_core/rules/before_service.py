@@ -20,8 +20,8 @@ An event takes four steps. The start, after `reset`, takes the last three.
 
 from deadlock_core.compiled import inline
 from deadlock_core.errors import UnsupportedError
+from deadlock_core.rules.after_service import joining_chance, move
 from deadlock_core.rules.compiled_network import BAS, BBS_SNO, OUTSIDE, RS_RD, Layout
-from deadlock_core.rules.events import joining_chance, move
 from deadlock_core.rules.state import NOBODY, State
 
 

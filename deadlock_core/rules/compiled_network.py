@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Records
-from deadlock_core.model.network import Network, Node, exit_share, starting_customers
+from deadlock_core.model.network import Network, starting_customers
+from deadlock_core.model.node import Node
+from deadlock_core.model.routing import exit_share
 
 OUTSIDE = -1
 """The target of a route that leaves the network."""

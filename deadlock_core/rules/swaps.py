@@ -5,8 +5,8 @@ on the loop loses a customer and gains one, so no place is freed and nothing cas
 """
 
 from deadlock_core.compiled import inline
+from deadlock_core.rules.after_service import move
 from deadlock_core.rules.compiled_network import Layout
-from deadlock_core.rules.events import move
 from deadlock_core.rules.knots import find_knot
 from deadlock_core.rules.state import NOBODY, State, unblock
 

@@ -1,8 +1,8 @@
 """The events of a run under blocking after service. Each touches only the nodes that it changes."""
 
 from deadlock_core.compiled import step
+from deadlock_core.rules.after_service import finish_service
 from deadlock_core.rules.compiled_network import OUTSIDE
-from deadlock_core.rules.events import finish_service
 from deadlock_core.rules.knots import find_knot
 from deadlock_core.rules.state import working
 from deadlock_core.rules.swaps import NO_SWAP, swap

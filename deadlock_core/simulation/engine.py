@@ -6,7 +6,10 @@ import numpy as np
 
 from deadlock_core.compiled import Floats, Record, Records, step
 from deadlock_core.errors import TooLargeError
+from deadlock_core.model.distributions import SHAPES
+from deadlock_core.model.features import Scope
 from deadlock_core.model.network import Network
+from deadlock_core.rules.available import MECHANISMS_WITH_RULES
 from deadlock_core.rules.before_service import admission_chance, undefined_at
 from deadlock_core.rules.compiled_network import BAS, Layout
 from deadlock_core.rules.state import State, new_state
@@ -25,6 +28,9 @@ RUNNING, DEADLOCKED, TIME_UP, EMPTIED, OUT_OF_ROOM, UNDEFINED = range(6)
 FIRST_ROOM = 2**12
 MAX_ROOM = 2**18
 ARRIVAL = -1
+SIMULATION_SCOPE = Scope(
+    MECHANISMS_WITH_RULES, SHAPES, ("willingness", "vacation"), "the simulator"
+)
 
 CLOCK = np.dtype(
     [
@@ -63,6 +69,7 @@ class Engine(NamedTuple):
 
 def new_engine(network: Network, layout: Layout, room: int = FIRST_ROOM) -> Engine:
     """An engine for at most `room` customers in service, and as many blocked."""
+    SIMULATION_SCOPE.require(network)
     if room > MAX_ROOM:
         name = network.names[int(layout.nodes["servers"].argmax())]
         raise TooLargeError(

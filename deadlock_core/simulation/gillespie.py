@@ -6,8 +6,8 @@ that would not join are left out of the race, so they are not events.
 """
 
 from deadlock_core.compiled import Floats, step
+from deadlock_core.rules.after_service import finish_service, joining_chance
 from deadlock_core.rules.compiled_network import OUTSIDE
-from deadlock_core.rules.events import finish_service, joining_chance
 from deadlock_core.rules.knots import find_knot
 from deadlock_core.rules.state import working
 from deadlock_core.simulation.engine import (

@@ -6,11 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.results.trace import Trace
+from deadlock_core.rules.after_service import finish_service
 from deadlock_core.rules.compiled_network import OUTSIDE, lay_out
 from deadlock_core.rules.digraph import shortcut_applies
-from deadlock_core.rules.events import finish_service
 from deadlock_core.rules.state import new_state, reset
 from deadlock_core.simulation.recorder import Recorder
 

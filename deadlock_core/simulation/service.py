@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from deadlock_core.compiled import Record, Records, long_step, step
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.simulation.streams import exponential, gamma, normal, uniform
 
 EXPONENTIAL, DETERMINISTIC, LOGNORMAL, GAMMA, TWO_PHASES = range(5)

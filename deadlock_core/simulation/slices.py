@@ -11,7 +11,7 @@ import numpy as np
 
 from deadlock_core.compiled import Floats, Integers, lean_kernel
 from deadlock_core.model.network import Network
-from deadlock_core.model.structure import influential_nodes
+from deadlock_core.model.structure import relevant_nodes
 from deadlock_core.rules.compiled_network import Layout, lay_out
 from deadlock_core.simulation.engine import (
     DEADLOCKED,
@@ -63,7 +63,7 @@ class _Results(NamedTuple):
 
 def simulate_slice(job: Job, start: int, stop: int, workers: int | None = None) -> Slice:
     """Simulate the runs from `start` up to, but not including, `stop`."""
-    layout = lay_out(job.network, frozenset(influential_nodes(job.network)))
+    layout = lay_out(job.network, frozenset(relevant_nodes(job.network)))
     worthwhile = math.ceil((stop - start) * job.max_events / _SMALLEST_PIECE)
     threads = min(workers or available_cores(), available_cores())
     pieces = min(stop - start, worthwhile, 1 if threads == 1 else threads * _PIECES_PER_WORKER)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
-from deadlock_core.model.network import Network, Vacation
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Vacation
 from deadlock_core.model.options import LONGEST_TIME, MAX_EVENTS, checked_seed, whole
 from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion, report

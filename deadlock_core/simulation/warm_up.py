@@ -6,7 +6,8 @@ import numpy as np
 
 from deadlock_core.compiled import Flags, Floats
 from deadlock_core.errors import TooLargeError, UnstableError
-from deadlock_core.model.network import Network, Node, starting_customers
+from deadlock_core.model.network import Network, starting_customers
+from deadlock_core.model.node import Node
 from deadlock_core.model.structure import visited_nodes
 from deadlock_core.simulation.snapshots import Readings
 

@@ -2,7 +2,7 @@
 
 from deadlock_core import NetworkError
 from deadlock_core.formats import read_number
-from deadlock_core.model.network import LARGEST, MAX_PLACES, SMALLEST
+from deadlock_core.model.values import LARGEST, MAX_PLACES, SMALLEST
 from deadlock_ui.editor.draft import UNLIMITED
 
 _UNLIMITED = (UNLIMITED, "inf", "infinite", "∞")

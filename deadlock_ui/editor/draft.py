@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from deadlock_core import DeadlockError, Network, NetworkError, Node
-from deadlock_core.model.network import MAX_NODES
+from deadlock_core.model.values import MAX_NODES
 from deadlock_ui.editor.vocabulary import TIME_UNITS, VARIABLE_SHAPES, Vocabulary
 from deadlock_ui.forms.fields import written
 

@@ -16,7 +16,7 @@ from deadlock_core.formats import (
     write_template,
 )
 from deadlock_core.formats.cells import shown
-from deadlock_core.model.network import MAX_NODES
+from deadlock_core.model.values import MAX_NODES
 from deadlock_ui.editor.draft import LONGEST_TEXT, draft_of, read_draft
 from deadlock_ui.editor.files import KINDS, download, uploaded
 from deadlock_ui.editor.reading import Reading, read

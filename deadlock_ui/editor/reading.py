@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from deadlock_core import Network, NetworkError
 from deadlock_core.errors import Location
-from deadlock_core.model.network import ROUNDING, exit_share
+from deadlock_core.model.routing import exit_share
+from deadlock_core.model.values import ROUNDING
 from deadlock_ui.editor import cells
 from deadlock_ui.editor.draft import Draft, Row, rounded_stay
 from deadlock_ui.editor.vocabulary import VARIABLE_SHAPES, Column, Vocabulary

@@ -3,7 +3,7 @@
 from typing import Any
 
 from deadlock_core import Network
-from deadlock_core.model.network import MAX_PLACES
+from deadlock_core.model.values import MAX_PLACES
 from deadlock_ui.forms.fields import Choice, Number
 from deadlock_ui.forms.link import Link
 

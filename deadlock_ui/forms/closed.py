@@ -6,7 +6,7 @@ from typing import Any
 
 from deadlock_core import DeadlockError, Network, central_server, closed_ring
 from deadlock_core.closed.examples import cactus
-from deadlock_core.model.network import Blocking
+from deadlock_core.model.mechanisms import Blocking
 from deadlock_ui.editor.draft import draft_of
 from deadlock_ui.editor.editor import Editor
 from deadlock_ui.editor.vocabulary import CLOSED

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from deadlock_core.model.network import SMALLEST
+from deadlock_core.model.values import SMALLEST
 
 
 def written(value: float) -> str:

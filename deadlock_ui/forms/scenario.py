@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from deadlock_core import Network, NetworkError, presets
-from deadlock_core.model.network import LARGEST, MAX_PLACES, ROUNDING, SMALLEST
 from deadlock_core.model.parameters import find_parameter
+from deadlock_core.model.values import LARGEST, MAX_PLACES, ROUNDING, SMALLEST
 from deadlock_ui.forms.fields import Choice, Number, decades, steps, written
 from deadlock_ui.forms.link import Link
 from deadlock_ui.forms.packing import pack
@@ -196,7 +196,7 @@ def _around(value: float) -> tuple[float, ...]:
 
 
 def _set(fields: dict[str, Any], base: Network, parameter: Parameter, value: float) -> None:
-    *path, last = find_parameter(base.names, parameter.name)
+    *path, last = find_parameter(base, parameter.name)
     place: Any = fields
     for step in path:
         place = place[step]

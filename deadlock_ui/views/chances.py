@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Network, Simulation
-from deadlock_core.model.network import SMALLEST
+from deadlock_core.model.values import SMALLEST
 from deadlock_ui.forms.fields import Number, written
 from deadlock_ui.jobs.chances import Chances
 from deadlock_ui.views.charts import Plot, axis, chart, figure, line, point

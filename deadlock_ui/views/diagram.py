@@ -5,7 +5,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from deadlock_core import Network
-from deadlock_core.model.network import exit_share
+from deadlock_core.model.routing import exit_share
 from deadlock_ui.forms.controls import widget
 from deadlock_ui.views.colours import node_colour
 

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Network, TimeToDeadlock
-from deadlock_core.model.network import ROUNDING
+from deadlock_core.model.values import ROUNDING
 from deadlock_ui.forms.scenario import Parameter, Scenario
 from deadlock_ui.jobs.asking import ask, ask_all
 from deadlock_ui.jobs.job import long, quick

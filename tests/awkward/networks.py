@@ -3,7 +3,7 @@
 from typing import get_args
 
 from deadlock_core import Network, central_server, closed_ring
-from deadlock_core.model.network import Blocking
+from deadlock_core.model.mechanisms import Blocking
 
 MILD_RATES = (0.5, 1, 1.7, 3)
 WILD_RATES = (1e-150, 1e-12, 1e-6, 1, 1, 1, 2.5, 1e6, 1e12, 1e150)

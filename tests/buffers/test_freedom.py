@@ -9,7 +9,7 @@ from deadlock_core import DeadlockError, Network, UnsupportedError, presets
 from deadlock_core.buffers.freedom import Cycle, deadlock_freedom
 from deadlock_core.closed.examples import central_server, closed_ring
 from deadlock_core.markov.chain import build_chain
-from deadlock_core.model.network import routing_graph
+from deadlock_core.model.routing import routing_graph
 from deadlock_core.rules.compiled_network import lay_out
 from tests.buffers.graphs import least_room, random_closed
 from tests.networks import network

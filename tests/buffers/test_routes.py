@@ -7,7 +7,7 @@ import pytest
 from deadlock_core import Network
 from deadlock_core.buffers.routes import unsafe_routes
 from deadlock_core.closed.examples import cactus
-from deadlock_core.model.network import routing_graph
+from deadlock_core.model.routing import routing_graph
 
 
 @pytest.mark.parametrize("seed", range(30))

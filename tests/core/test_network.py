@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from deadlock_core import Network, NetworkError, load_network, presets, save_network
 from deadlock_core.formats.json_file import read_json
-from deadlock_core.model.network import exit_share, starting_customers
+from deadlock_core.model.network import starting_customers
+from deadlock_core.model.routing import exit_share
 from tests.networks import network
 
 

@@ -1,5 +1,5 @@
+from deadlock_core.rules.after_service import finish_service
 from deadlock_core.rules.compiled_network import lay_out
-from deadlock_core.rules.events import finish_service
 from deadlock_core.rules.state import new_state, reset
 from deadlock_core.rules.swaps import POLICIES, swap
 from tests.networks import network

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Floats, Integers, kernel
+from deadlock_core.model.distributions import fit
+from deadlock_core.model.families import TWO_PHASES
 from deadlock_core.model.network import Network
-from deadlock_core.simulation.service import TWO_PHASES, lay_out_services
 
 
 class Phase(NamedTuple):
@@ -37,8 +38,9 @@ class Pool(NamedTuple):
 
 def phases_of(network: Network, index: int) -> list[Phase]:
     """The phases of a Coxian node: those that the simulator draws from."""
-    speed = network.nodes[index].service_rate
-    family, scale, form, extra, *_ = lay_out_services(network)[index].tolist()
+    node = network.nodes[index]
+    speed = node.service_rate
+    family, scale, form, extra = fit(node.service_shape, 1 / speed, node.service_cv)
     rate = 1 / (scale * speed)
     if family == TWO_PHASES:
         return [Phase(rate, extra), Phase(1 / (form * speed), 0)]

@@ -26,7 +26,8 @@ from deadlock_core.compiled import Floats
 from deadlock_core.markov.averages import Averages, average
 from deadlock_core.markov.chain import MAX_STATES, catalogued_chain
 from deadlock_core.markov.stationary import Classes
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import visit_ratios
 from deadlock_core.progress import portion
 from deadlock_core.results.long_run import NodeMeasures, SteadyState

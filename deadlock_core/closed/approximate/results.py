@@ -10,7 +10,8 @@ from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError, UnsupportedError
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.results.long_run import Kind, NodeMeasures, SteadyState
 from deadlock_core.results.method import Method

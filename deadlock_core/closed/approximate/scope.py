@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 from deadlock_core.closed.exact.conditions import customers, most_customers, why_other_blocking
 from deadlock_core.closed.product_form import why_too_large
-from deadlock_core.model.network import Blocking, Network, Node, ServiceShape
+from deadlock_core.model.distributions import ServiceShape
+from deadlock_core.model.mechanisms import Blocking
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.model.structure import successors_of
 
 Check = Callable[[Network], str | None]

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from deadlock_core.closed.inputs import Input, check_names
 from deadlock_core.errors import NetworkError
-from deadlock_core.model.network import ROUNDING, Count, Label, Positive, PositiveCount, Share
+from deadlock_core.model.values import ROUNDING, Count, Label, Positive, PositiveCount, Share
 
 MAX_STATIONS, MAX_CLASSES, MAX_ROUTES = 20, 10, 1000
 

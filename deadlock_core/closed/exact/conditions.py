@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from deadlock_core.buffers.freedom import deadlock_freedom
-from deadlock_core.model.network import Network, Node
+from deadlock_core.model.network import Network
+from deadlock_core.model.node import Node
 from deadlock_core.model.structure import successors_of
 from deadlock_core.results.long_run import SCALAR_MEASURES
 

@@ -11,7 +11,7 @@ from deadlock_core.compiled import Floats
 from deadlock_core.errors import DeadlockError
 from deadlock_core.markov.absorbing import Absorbing
 from deadlock_core.markov.chain import Chain
-from deadlock_core.markov.conditions import require_exponential
+from deadlock_core.markov.conditions import TIME_SCOPE
 from deadlock_core.markov.transient.schedule import Cycle, as_written, common_cycle
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import is_number, require_choice
@@ -106,7 +106,7 @@ def process_of(
     network: Network, found: Absorbing, method: TimeMethod, step: float | None
 ) -> Process:
     """The process of a network. Vacations count at the nodes that bear on deadlock."""
-    require_exponential(network)
+    TIME_SCOPE.require(network)
     cycle = common_cycle([network.nodes[index] for index in sorted(found.kept)])
     layout = lay_out(network, found.kept)
     absences = [segment.off_duty for segment in cycle.segments] if cycle else [()]

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from deadlock_core.errors import UnsupportedError
-from deadlock_core.model.network import Node
+from deadlock_core.model.node import Node
 
 MAX_VACATIONS = 200
 _SAME_RATIO = 1e-12

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dash.development.base_component import Component
 
 from deadlock_core import Network, Node
-from deadlock_core.model.network import exit_share
+from deadlock_core.model.routing import exit_share
 from deadlock_ui.editor.vocabulary import PLANNER
 from deadlock_ui.views.parts import table
 from deadlock_ui.wording import units

@@ -1,0 +1,60 @@
+"""What a method honours. Whatever else a network uses is refused by name, and never ignored."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from deadlock_core.errors import UnsupportedError
+from deadlock_core.model.fields import in_use
+from deadlock_core.model.mechanisms import Mechanism
+
+if TYPE_CHECKING:
+    from deadlock_core.model.network import Network
+
+BASIC_FIELDS = frozenset(
+    {"nodes", "routing", "population", "start", "blocking"}
+    | {"arrival_rate", "service_rate", "servers", "queue_capacity", "service_shape", "service_cv"}
+)
+"""The fields that every method takes into account."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The mechanisms, service shapes and fields that a method honours, beside `BASIC_FIELDS`."""
+
+    mechanisms: Collection[Mechanism]
+    shapes: Collection[str] = ("exponential",)
+    fields: Collection[str] = ()
+    method: str = "this method"
+    """What a refusal calls the method."""
+    remedy: str = ""
+    """What a refusal suggests instead."""
+
+    def objection(self, network: "Network") -> str | None:
+        """A sentence that names the first thing in a network which the method cannot honour."""
+        return next((f"{cause} {self.remedy}".strip() for cause in self._causes(network)), None)
+
+    def require(self, network: "Network") -> None:
+        """Raise `UnsupportedError` if there is an objection."""
+        if objection := self.objection(network):
+            raise UnsupportedError(objection)
+
+    def _causes(self, network: "Network") -> Iterator[str]:
+        if network.mechanism not in self.mechanisms:
+            known = " or ".join(mechanism.name for mechanism in self.mechanisms)
+            yield f"The blocking is {network.blocking}, and {self.method} needs {known}."
+        for owner, name in fields_in_use(network):
+            if name not in BASIC_FIELDS and name not in self.fields:
+                yield f'{owner} has the field "{name}", which {self.method} cannot honour.'
+        for node in network.nodes:
+            if node.service_shape not in self.shapes:
+                yield (
+                    f'The service_shape of "{node.name}" is {node.service_shape}, and '
+                    f"{self.method} needs {' or '.join(self.shapes)} service."
+                )
+
+
+def fields_in_use(network: "Network") -> Iterator[tuple[str, str]]:
+    """Who has each field that changes the flow and is not at its default, and the field's name."""
+    for owner, value in (("The network", network), *((f'"{n.name}"', n) for n in network.nodes)):
+        yield from ((owner, field.name) for field in in_use(value) if field.about.changes_flow)
