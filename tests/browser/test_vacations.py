@@ -1,5 +1,6 @@
 import csv
 import math
+from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 from playwright.sync_api import expect
@@ -16,7 +17,8 @@ def press(page, name):
 
 
 def height_at(trace, time):
-    return np.interp(time, trace["x"], trace["y"])
+    """NaN outside the curve, so that a check cannot pass or fail on the height of its end."""
+    return np.interp(time, trace["x"], trace["y"], left=math.nan, right=math.nan)
 
 
 def drag(page, chart, start, end):
@@ -97,10 +99,15 @@ def test_a_mean_of_1e22_shows_an_envelope_and_still_has_steps(visit):
     press(page, "Whole range")
     drag(page, "vacation-cdf", 0.4, 0.6)
     press(page, "Show the steps here")
-    drag(page, "vacation-cdf", 0.25, 0.75)
-    # Halfway to the 99% point of an exponential distribution, a tenth of the chance is left.
-    rise = height_at(traces(page, "vacation-cdf")["Exact"], [19, 29])
-    assert (rise[1] - rise[0]) * mean == approx(1, rel=0.03)
+    # The chart shows four cycles of 10. This drag starts well inside the second, so the new axis
+    # counts from there wherever the pixels fall, and times 9 and 19 are a whole cycle apart.
+    drag(page, "vacation-cdf", 0.35, 0.9)
+    steps = traces(page, "vacation-cdf")["Exact"]
+    assert 0 < steps["x"][0] < 9 < 19 < steps["x"][-1] < 30
+    # So far out the time is exponential: a cycle adds 10 / mean of the chance that is left.
+    left = math.exp(-10 * float(dict(parse_qsl(urlsplit(page.url).query))["cycle"]) / mean)
+    rise = height_at(steps, [9, 19])
+    assert (rise[1] - rise[0]) * mean == approx(10 * left, rel=1e-5)
 
 
 def test_simulated_runs_and_families_agree_with_the_exact_curve(visit, capsys):
