@@ -50,8 +50,6 @@ window.deadlock = {
   },
 };
 
-window.dash_clientside ??= {};
-
 (() => {
   const drawn = new WeakMap();
   const draw = (element) => {

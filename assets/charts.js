@@ -9,11 +9,12 @@
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
   const ROOM_FOR_TITLE = 18;
   const DOWNLOADS = { csv: "the numbers", svg: "the figure", png: "the figure" };
+  const PLOTLY = document.querySelector("meta[name=plotly-script]").content;
   const charts = new WeakMap();
 
   let loading = null;
   const loadPlotly = () =>
-    (loading ??= new Promise((onload) => document.head.append(html("script", { src: window._dashPlotlyJSURL, onload }))));
+    (loading ??= new Promise((onload) => document.head.append(html("script", { src: PLOTLY, onload }))));
 
   // The text of a label that was escaped for Plotly. A parsed document runs and loads nothing.
   deadlock.unescaped = (label = "") =>

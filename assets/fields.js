@@ -84,9 +84,14 @@
       error,
     ];
     element.replaceChildren(...parts.filter(Boolean));
-    shows.set(element, show);
+    deadlock.fields.register(element, show);
     show(value);
   };
 
-  deadlock.fields = { complaint, show: (element, text) => shows.get(element)?.(text) };
+  deadlock.fields = {
+    complaint,
+    // Each control registers the function that makes it show a value.
+    register: (element, show) => shows.set(element, show),
+    show: (element, text) => shows.get(element)?.(text),
+  };
 })();

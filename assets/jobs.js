@@ -56,19 +56,14 @@
     document.body.classList.add("out-of-touch");
   }
 
-  // Dash tells only the console when a callback fails.
-  const fetchPlainly = window.fetch;
-  window.fetch = async (resource, options) => {
-    if (!String(resource).includes("_dash-update-component")) return fetchPlainly(resource, options);
-    try {
-      const response = await fetchPlainly(resource, options);
-      if (response.status === 413) lostContact("That is more than the server accepts at once.");
-      else if (!response.ok) lostContact(`The server could not answer (status ${response.status}). Your settings are safe in the address.`);
-      return response;
-    } catch (error) {
-      // Leaving the page breaks off its requests too, and is no cause for alarm.
-      setTimeout(lostContact, 300, "The server does not answer. Your settings are safe in the address.");
-      throw error;
-    }
+  // Dash calls this after every callback, and would itself tell only the console of a failure.
+  // The error is the server's response, if there was one.
+  deadlock.callbackResolved = (_, { error }) => {
+    if (!error) return;
+    const safe = "Your settings are safe in the address.";
+    if (error.status === 413) lostContact("That is more than the server accepts at once.");
+    else if (error.status) lostContact(`The server could not answer (status ${error.status}). ${safe}`);
+    // Leaving the page breaks off its requests too, and is no cause for alarm.
+    else setTimeout(lostContact, 300, `The server does not answer. ${safe}`);
   };
 })();

@@ -76,9 +76,7 @@
   }
 
   function move(key) {
-    const [field, value] = [fieldOf(key), form.values[key] ?? ""];
-    if (field?.dataset.widget) deadlock.fields.show(field, value);
-    else if (field) setProps({ choice: key }, { value });
+    deadlock.fields.show(fieldOf(key), form.values[key] ?? "");
   }
 
   // With `shown`, the controls already show the changes.
@@ -105,16 +103,6 @@
     // A link with a problem stays as it came, so that nothing in it is lost.
     if (built.sound) history.replaceState(null, "", address(built.values));
     document.querySelectorAll("#body [data-open], #body [data-set]")[focusOn]?.focus({ preventScroll: true });
-  };
-
-  window.dash_clientside.link = {
-    choose() {
-      const { triggered, inputs_list: [controls] } = window.dash_clientside.callback_context;
-      const ids = new Set(triggered.map((trigger) => trigger.prop_id));
-      for (const { id, value } of controls) {
-        if (ids.has(`${JSON.stringify(id)}.value`)) change({ [id.choice]: value ?? "" }, { shown: true });
-      }
-    },
   };
 
   deadlock.link = {

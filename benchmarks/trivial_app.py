@@ -4,7 +4,6 @@ import argparse
 import logging
 
 import dash
-import dash_mantine_components as dmc
 import waitress
 from dash import Input, Output, dcc, html
 
@@ -12,10 +11,9 @@ from dash import Input, Output, dcc, html
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--port", type=int, required=True)
-    dash._dash_renderer._set_react_version("19.2.4")
     app = dash.Dash(__name__, compress=True, update_title=None, health_endpoint="health")
-    slider = dmc.Slider(id="slider", value=0, max=1000, updatemode="drag")
-    app.layout = dmc.MantineProvider([slider, html.Div(id="echo"), dcc.Graph(id="line")])
+    slider = dcc.Slider(0, 1000, 1, id="slider", value=0, marks=None, updatemode="drag")
+    app.layout = html.Div([slider, html.Div(id="echo"), dcc.Graph(id="line")])
 
     @app.callback(Output("echo", "children"), Output("line", "figure"), Input("slider", "value"))
     def echo(value: int) -> tuple[int, dict[str, object]]:

@@ -39,7 +39,7 @@ def buffers(link: Link) -> Children:
         read_terms(link, setup.shape)
         picker = node_choice(setup.shape)
         terms = [number_control(link, field) for field in node_terms(int(link.choice(picker)))]
-        parts = [html.Legend("Costs and limits"), choice_control(link, picker, menu=True), *terms]
+        parts = [html.Legend("Costs and limits"), choice_control(link, picker, "menu"), *terms]
         controls.append(html.Fieldset(parts, className="group"))
     return workbench(controls, answer(220), editor_card(link, setup), cycles(480), result(900))
 

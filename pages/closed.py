@@ -99,7 +99,7 @@ def _classes_tab(link: Link) -> Children:
             "answer is exact wherever a product form holds; elsewhere the page says what stands "
             "in the way. Servers and capacities may be “unlimited”."
         ),
-        choice_control(link, closed_classes.MECHANISM, menu=True),
+        choice_control(link, closed_classes.MECHANISM, "menu"),
         closed_classes.class_editor(link),
         title="The network",
     )

@@ -51,13 +51,13 @@ def setup_controls(
     controls = [
         html.Div(options, className="picker", role="group", **aria(label="Type of network")),
         number_control(link, setup.population_field),
-        choice_control(link, BLOCKING, menu=True),
+        choice_control(link, BLOCKING, "menu"),
     ]
     if setup.size:
         words = "Each node has one server, which its capacity counts."
         if setup.type == "central":
             words += " A sends customers to the others in proportion to their weights."
-        controls += [choice_control(link, setup.size, menu=True), hint(words)]
+        controls += [choice_control(link, setup.size, "menu"), hint(words)]
         controls += [
             node_group(link, index, f"Node {name}", fields)
             for index, (name, fields) in enumerate(

@@ -2,19 +2,13 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
 from deadlock_ui.forms.fields import Choice, Number, written
 from deadlock_ui.forms.link import Link, address
-
-
-def choice_id(key: str) -> dict[str, str]:
-    """The id that makes the `value` of a component the option chosen for a key."""
-    return {"choice": key}
 
 
 def number_control(link: Link, field: Number, colour: str | None = None) -> Component:
@@ -23,26 +17,19 @@ def number_control(link: Link, field: Number, colour: str | None = None) -> Comp
     return widget("number", spec, "field", **data(key=field.key))
 
 
-def choice_control(link: Link, field: Choice, *, menu: bool = False) -> Component:
-    """The options side by side or, with `menu`, in a list that drops down."""
-    settings = {
-        "id": choice_id(field.key),
+def choice_control(
+    link: Link, field: Choice, look: Literal["segments", "menu", "chips"] = "segments"
+) -> Component:
+    """The options as joined buttons, as a drop-down list, or as loose buttons without a label."""
+    spec = {
+        "key": field.key,
+        "label": field.label,
+        "help": field.help,
+        "options": list(field.options.items()),
         "value": link.choice(field),
-        "data": [{"value": value, "label": label} for value, label in field.options.items()],
-        "size": "xs",
+        "look": look,
     }
-    if menu:
-        select = dmc.Select(
-            label=field.label, description=field.help or None, allowDeselect=False, **settings
-        )
-        return html.Div(select, className="field", **data(key=field.key))
-    named: dict[str, Any] = {"aria-label": field.label}
-    parts = [
-        html.Div(field.label, className="field-label"),
-        dmc.SegmentedControl(fullWidth=True, **settings, **named),
-        html.Div(field.help, className="field-help"),
-    ]
-    return html.Div(parts, className="field", **data(key=field.key))
+    return widget("choice", spec, "field", **data(key=field.key))
 
 
 def button(label: Any, kind: str = "", **attributes: Any) -> Component:

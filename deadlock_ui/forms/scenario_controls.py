@@ -29,7 +29,7 @@ def scenario_controls(
         name = scenario.network.name or "A network of its own"
         controls.append(html.P(f"{name}. Pick a type above to leave it.", className="hint"))
     if scenario.focus:
-        controls.append(choice_control(link, scenario.focus, menu=True))
+        controls.append(choice_control(link, scenario.focus, "menu"))
     nodes = sorted({parameter.node for parameter in scenario.parameters})
     controls += [_node_controls(link, scenario, index, first) for index in nodes]
     if scenario.base.population is None:

@@ -40,8 +40,12 @@ class BoundedFileCache(FileSystemCache):
     _counting = threading.Lock()
     _spare = 0.0
 
+    def __init__(self, cache_dir: str, *arguments: Any, **options: Any) -> None:
+        self._folder = Path(cache_dir)
+        super().__init__(cache_dir, *arguments, **options)
+
     def set(self, key: str, value: Any, *arguments: Any, **options: Any) -> bool:
-        Path(self._path).mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         with self._counting:
             self._spare -= len(value) + _BLOCK
             crowded = self._spare < 0
@@ -53,7 +57,7 @@ class BoundedFileCache(FileSystemCache):
 
     def _shrink_to(self, room: float) -> None:
         files: list[tuple[os.stat_result, Path]] = []
-        for path in Path(self._path).iterdir():
+        for path in self._folder.iterdir():
             with suppress(FileNotFoundError):
                 files.append((path.stat(), path))
         for status, path in sorted(files, key=lambda file: -file[0].st_mtime):

@@ -10,6 +10,7 @@ from dataclasses import is_dataclass
 from enum import Enum
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel
 
 _PLAIN_DATA = {
@@ -17,22 +18,40 @@ _PLAIN_DATA = {
     ("collections", "Counter"),
     ("fractions", "Fraction"),
     ("numpy", "dtype"),
-    ("numpy", "ndarray"),
-    ("numpy._core.multiarray", "_reconstruct"),
-    ("numpy._core.multiarray", "scalar"),
-    ("numpy._core.numeric", "_frombuffer"),
+    (__name__, "_array"),
+    (__name__, "_scalar"),
 }
 _PACKAGES = ("deadlock_core.", "deadlock_ui.")
 
 
 def pack(value: object) -> bytes:
     """The bytes for a value, with the checksum that compression brings."""
-    return zlib.compress(pickle.dumps(value, 5), 1)
+    _DataWriter(buffer := io.BytesIO(), 5).dump(value)
+    return zlib.compress(buffer.getvalue(), 1)
 
 
 def unpack(packed: bytes) -> Any:
     """The value in some bytes. Raises if they are damaged, or name anything but data."""
     return _DataReader(io.BytesIO(zlib.decompress(packed))).load()
+
+
+class _DataWriter(pickle.Pickler):
+    """Writes arrays in a form of its own, since numpy's pickles name its private functions."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return _array, (value.tobytes(), value.dtype, value.shape)
+        if isinstance(value, np.generic):
+            return _scalar, (value.tobytes(), value.dtype)
+        return NotImplemented
+
+
+def _array(content: bytes, dtype: np.dtype[Any], shape: tuple[int, ...]) -> Any:
+    return np.frombuffer(content, dtype).reshape(shape).copy()
+
+
+def _scalar(content: bytes, dtype: np.dtype[Any]) -> Any:
+    return _array(content, dtype, ())[()]
 
 
 class _DataReader(pickle.Unpickler):

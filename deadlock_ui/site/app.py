@@ -11,13 +11,13 @@ from deadlock_ui.jobs.settings import check_settings
 from deadlock_ui.site.guards import guard
 from deadlock_ui.site.page import connect_pages
 from deadlock_ui.site.prefix import accept_prefix, checked_prefix
-from deadlock_ui.site.responses import tend_responses
+from deadlock_ui.site.responses import adjust_responses, serve_plotly
 from deadlock_ui.site.shell import shell
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>
-<link rel="icon" href="LOGO">{%css%}</head>
+<link rel="icon" href="LOGO"><meta name="plotly-script" content="PLOTLY">{%css%}</head>
 <body><noscript>Deadlock Explorer needs JavaScript.</noscript>
 {%app_entry%}<div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
 </html>"""
@@ -31,8 +31,6 @@ def create_app(prefix: str | None = None) -> dash.Dash:
     """
     check_settings()
     prefix = checked_prefix(os.environ.get("DEADLOCK_PREFIX", "") if prefix is None else prefix)
-    # The components render only with this version of React, which has no public setting.
-    dash._dash_renderer._set_react_version("19.2.4")
     package = Path(__file__).resolve().parents[1]
     site = package / "_site" if (package / "_site").is_dir() else package.parent
     app = dash.Dash(
@@ -44,6 +42,7 @@ def create_app(prefix: str | None = None) -> dash.Dash:
         update_title=None,
         compress=True,
         suppress_callback_exceptions=True,
+        hooks={"callback_resolved": "deadlock.callbackResolved"},
         health_endpoint="health",
         enable_mcp=False,
         shared_storage=None,
@@ -52,10 +51,11 @@ def create_app(prefix: str | None = None) -> dash.Dash:
     )
     # Given an address, Chromium would ask for the icon again at every move of a slider.
     logo = quote((site / "assets" / "icons" / "logo.svg").read_bytes())
-    app.index_string = _INDEX.replace("LOGO", f"data:image/svg+xml,{logo}")
+    index = _INDEX.replace("LOGO", f"data:image/svg+xml,{logo}")
+    app.index_string = index.replace("PLOTLY", serve_plotly(app))
     app.layout = shell(app)
     connect_pages()
-    tend_responses(app)
+    adjust_responses(app)
     guard(app)
     accept_prefix(app.server, prefix)
     return app

@@ -16,7 +16,6 @@ from deadlock_ui.jobs.turns import TURNS
 MAX_REQUEST_BYTES = 2 * MAX_FILE_BYTES
 """The largest file grows by a third in base 64, and travels with the page's link."""
 
-_CALLBACKS = "/_dash-update-component"
 _OWN_PACKAGES = {"deadlock_core", "deadlock_ui", "pages"}
 _DEV_TOOLS = ("ui", "props_check", "serve_dev_bundles", "hot_reload", "prune_errors")
 _HEADERS = {
@@ -28,7 +27,7 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "SAMEORIGIN",
 }
-# Plotly and the components write their styles inline, and Plotly draws a download through a blob.
+# Plotly and Dash write their styles inline, and Plotly draws a download through a blob.
 _POLICY = (
     "default-src 'self'; script-src 'self' {scripts}; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; "
@@ -67,7 +66,7 @@ def _refuse_compressed_bodies() -> None:
 
 
 def _take_a_turn() -> None:
-    if request.path == _CALLBACKS:
+    if request.method == "POST":
         TURNS.take()
 
 
@@ -78,15 +77,14 @@ def _answer_quietly(error: Exception) -> Response:
     if _arose_in_own_code(error):
         log_failure(error)
         return Response("Something went wrong on the server.", 500, mimetype="text/plain")
-    if request.path != _CALLBACKS:
+    if request.method != "POST":
         return Response("Not Found", 404, mimetype="text/plain")
     logging.getLogger("deadlock").warning("Refused a callback request: %s", type(error).__name__)
     return Response("This is not a request that the pages make.", 400, mimetype="text/plain")
 
 
 def _arose_in_own_code(error: Exception) -> bool:
-    """Dash checks no request. It just fails on a malformed one, around the callback or in `ctx`."""
+    """Whether the traceback passes through this project. Dash fails on a malformed request too."""
     frames = traceback.walk_tb(error.__traceback__)
     modules = {str(frame.f_globals.get("__name__")) for frame, _ in frames}
-    own = any(_OWN_PACKAGES.intersection(module.split(".")) for module in modules)
-    return own and "dash._callback_context" not in modules
+    return any(_OWN_PACKAGES.intersection(module.split(".")) for module in modules)

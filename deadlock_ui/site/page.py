@@ -5,16 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import dash
-from dash import (
-    ALL,
-    ClientsideFunction,
-    Input,
-    Output,
-    callback,
-    clientside_callback,
-    dcc,
-    html,
-)
+from dash import Input, Output, callback, dcc, html
 from dash.development.base_component import Component
 
 from deadlock_ui.forms.controls import aria, widget
@@ -72,12 +63,7 @@ def workbench(controls: Children, answer: Children, *details: Children) -> Compo
 
 
 def connect_pages() -> None:
-    """Add the callbacks that all pages share."""
-    clientside_callback(
-        ClientsideFunction("link", "choose"),
-        Input({"choice": ALL}, "value"),
-        prevent_initial_call=True,
-    )
+    """Add the callback that builds the body of any page from its address."""
     callback(Output("body", "children"), Input("address", "data"), prevent_initial_call=True)(
         open_address
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
+from flask import abort
 
 from deadlock_core import DeadlockError
 from deadlock_ui.forms.controls import data
@@ -66,7 +67,7 @@ class Panel:
         self, cue: Any, poll: Any, view: Any, tab: Any, before: Any
     ) -> tuple[Children, str]:
         watcher = Watcher.of(tab, self.name)
-        polled = ctx.triggered_id == f"{self.name}-poll"
+        polled = _trigger() == f"{self.name}-poll"
         if polled and isinstance(poll, dict) and poll.get("cancel"):
             release(watcher)
             children, status = None, {"state": "stopped", "words": "Cancelled."}
@@ -100,6 +101,14 @@ class Panel:
         # A panel whose keys did not change is left alone, with its zoom and whatever is unfolded.
         shows = hashlib.sha256(json.dumps([link.used, link.problems]).encode()).hexdigest()
         return children, {"state": "done", "shows": shows}
+
+
+def _trigger() -> object:
+    """The id of the input that changed. Dash parses it from the request without checking it."""
+    try:
+        return ctx.triggered_id
+    except (AttributeError, TypeError, ValueError):
+        abort(400)
 
 
 def _status(spec: Any) -> dict[str, Any]:

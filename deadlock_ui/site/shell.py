@@ -1,14 +1,10 @@
 """What surrounds every page: the header, the navigation and the theme."""
 
 import dash
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
 from deadlock_ui.forms.controls import aria, button, data
-
-_FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Noto Sans', sans-serif"
-_THEME = {"fontFamily": _FONT, "defaultRadius": "md", "primaryShade": 8}
 
 
 def shell(app: dash.Dash) -> Component:
@@ -23,11 +19,10 @@ def shell(app: dash.Dash) -> Component:
         if "carries" in page
     ]
     logo = html.Img(src=app.get_asset_url("icons/logo.svg"), alt="", width=28, height=28)
-    theme = dmc.ColorSchemeToggle(
-        lightIcon=_icon("sun"),
-        darkIcon=_icon("moon"),
-        variant="default",
-        size=32,
+    theme = button(
+        [_icon("sun"), _icon("moon")],
+        "theme",
+        **data(action="switchTheme"),
         **aria(label="Switch between the light and the dark theme"),
     )
     copy = button(
@@ -42,10 +37,7 @@ def shell(app: dash.Dash) -> Component:
         ]
     )
     content = html.Main(dash.page_container, id="content", tabIndex=-1)
-    root: Component = dmc.MantineProvider(
-        [header, content], theme=_THEME, defaultColorScheme="auto"
-    )
-    return root
+    return html.Div([header, content])
 
 
 def _icon(name: str) -> Component:

@@ -31,7 +31,7 @@ _REVEAL = data(reveal="check")
 def check_section(link: Link, scenario: Scenario, result: Component) -> Component:
     """The controls of the check, above the panel that shows its `check_result`."""
     fields = [
-        choice_control(link, _varied(scenario), menu=True),
+        choice_control(link, _varied(scenario), "menu"),
         number_control(link, RUNS),
         number_control(link, SEED),
     ]

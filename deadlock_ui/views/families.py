@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Network
-from deadlock_ui.forms.controls import aria, choice_id, data
+from deadlock_ui.forms.controls import choice_control
 from deadlock_ui.forms.fields import Choice, written
 from deadlock_ui.forms.link import Link
 from deadlock_ui.forms.scenario import Parameter, Scenario
@@ -38,14 +36,7 @@ def picker(
     link: Link, key: str, label: str, scenario: Scenario, offered: Sequence[Parameter]
 ) -> Component:
     """The parameters on offer, as chips of which one is picked."""
-    field = _choice(link, key, label, scenario, offered)
-    chips = [
-        dmc.Chip(words, value=value, size="xs", variant="outline")
-        for value, words in field.options.items()
-    ]
-    group = dmc.ChipGroup(chips, id=choice_id(key), value=link.choice(field))
-    row = html.Div(group, className="row", role="radiogroup", **aria(label=label))
-    return html.Div(row, className="field", **data(key=key))
+    return choice_control(link, _choice(link, key, label, scenario, offered), "chips")
 
 
 def _choice(

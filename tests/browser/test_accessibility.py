@@ -22,7 +22,7 @@ def test_axe_finds_nothing_serious_in_either_theme_and_a_phone_needs_no_side_scr
     page.locator("details").evaluate_all("all => all.forEach((details) => details.open = true)")
     for scheme, width in (("light", 1400), ("dark", 390)):
         page.set_viewport_size({"width": width, "height": 900})
-        page.locator("html").evaluate("(root, to) => root.dataset.mantineColorScheme = to", scheme)
+        page.locator("html").evaluate("(root, to) => root.dataset.theme = to", scheme)
         page.wait_for_timeout(300)
         found = [
             (violation["id"], node["html"][:120], node["failureSummary"][:220])

@@ -108,10 +108,10 @@ def test_downloads(visit):
 def test_the_theme_follows_the_system_until_it_is_switched(visit, scheme, other):
     page = visit("/", color_scheme=scheme, viewport={"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", scheme)
+    expect(page.locator("html")).to_have_attribute("data-theme", scheme)
     page.get_by_role("button", name="Switch between").click()
     page.reload()
-    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", other)
+    expect(page.locator("html")).to_have_attribute("data-theme", other)
 
 
 def test_an_unknown_address_is_a_404_with_a_way_home(visit, server):

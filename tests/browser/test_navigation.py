@@ -1,5 +1,7 @@
 """Moving between pages loses no work."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.dashboard import box, settle
@@ -47,3 +49,19 @@ def test_a_gallery_link_opens_at_its_figure_and_back_returns_to_the_gallery(visi
     expect(page.locator("#vary .chart").first).to_be_in_viewport(ratio=0.9)
     page.go_back()
     expect(link).to_be_in_viewport()
+
+
+def test_choices_work_by_keyboard_keep_the_focus_and_follow_back(visit):
+    page = visit("/closed?network=ring")
+    nodes = page.get_by_label("Nodes", exact=True)
+    nodes.press("ArrowDown")
+    expect(box(page, "mu4")).to_be_visible()
+    expect(nodes).to_be_focused()
+    page.go_back()
+    expect(nodes).to_have_value("3")
+
+    page = visit("/?network=one-node")
+    page.get_by_role("radio", name="Empty").press("ArrowRight")
+    expect(page).to_have_url(re.compile("start=full"))
+    page.go_back()
+    expect(page.get_by_role("radio", name="Empty")).to_be_checked()
