@@ -4,7 +4,7 @@ import sys
 
 from deadlock_ui.cli import main
 from deadlock_ui.jobs.warm_up import start_warming_up
-from deadlock_ui.site.app import create_app
+from deadlock_ui.server.app import create_app
 
 if __name__ == "__main__":
     sys.exit(main(["serve", *sys.argv[1:]]))

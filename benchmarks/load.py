@@ -20,7 +20,7 @@ from dash import Input, Output, callback
 from benchmarks.measure import report
 from deadlock_core import presets
 from deadlock_ui.cli import main as deadlock
-from deadlock_ui.forms.scenario import own_values
+from deadlock_ui.features.scenario.form import own_values
 from tests.dashboard import running_server
 from tests.hosting.rig import folder_with_kernels
 from tests.hosting.visitor import Visitor

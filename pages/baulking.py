@@ -3,32 +3,38 @@
 from dash import html
 
 from deadlock_core import DeadlockError, Simulation, TimeToDeadlock
-from deadlock_ui.forms.link import Link
-from deadlock_ui.forms.scenario import Parameter, Scenario, read_scenario
-from deadlock_ui.forms.scenario_controls import scenario_controls
-from deadlock_ui.site.page import register_page, workbench
-from deadlock_ui.site.panel import panel
-from deadlock_ui.views.baulking import (
+from deadlock_ui.features.baulking.charts import (
     crossed_charts,
     function_chart,
     threshold_chart,
     willingness_chart,
     without_baulking,
 )
-from deadlock_ui.views.charts import chart_grid
-from deadlock_ui.views.checking import check_result, check_section
-from deadlock_ui.views.diagram import diagram
-from deadlock_ui.views.extensions import compared, examples_row, lacking, onward, opening_scenario
-from deadlock_ui.views.families import picked, picker
-from deadlock_ui.views.parts import Children, card, facts, notice, python_lines, section
-from deadlock_ui.views.solving import (
+from deadlock_ui.features.scenario.answer import (
     answer_code,
     best_answer,
     exact_answer,
     held_back,
     refused,
 )
-from deadlock_ui.views.time import headline, simulated_headline
+from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.extensions import (
+    compared,
+    examples_row,
+    lacking,
+    onward,
+    opening_scenario,
+)
+from deadlock_ui.features.scenario.families import picked, picker
+from deadlock_ui.features.scenario.form import Parameter, Scenario, read_scenario
+from deadlock_ui.features.scenario.headline import headline, simulated_headline
+from deadlock_ui.features.scenario.simulation_check import check_result, check_section
+from deadlock_ui.framework.charts import chart_grid
+from deadlock_ui.framework.diagram import diagram
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page, workbench
+from deadlock_ui.framework.panel import panel
+from deadlock_ui.framework.parts import Children, card, facts, notice, python_lines, section
 
 _WILLINGNESS = {"beta1": "0.5"}
 _PAPER = {"network": "one-node", "lambda1": "3", "mu1": "3", "c1": "1", "n1": "2", "r11": "0.6"}

@@ -5,20 +5,20 @@ from typing import Any
 from dash import html
 
 from deadlock_core import DeadlockError, Network
-from deadlock_ui.forms.buffers import START, node_choice, node_terms, read_terms
-from deadlock_ui.forms.closed import Setup, read_setup
-from deadlock_ui.forms.closed_controls import editor_card, setup_controls
-from deadlock_ui.forms.controls import choice_control, number_control
-from deadlock_ui.forms.link import Link
-from deadlock_ui.forms.scenario import OWN
+from deadlock_ui.features.buffers.allocation import allocation_card, capacity_chart, danger_card
+from deadlock_ui.features.buffers.form import START, node_choice, node_terms, read_terms
+from deadlock_ui.features.buffers.jobs import ask_allocation, danger
+from deadlock_ui.features.buffers.steps import buffer_player
+from deadlock_ui.features.closed.controls import editor_card, setup_controls
+from deadlock_ui.features.closed.form import Setup, read_setup
+from deadlock_ui.features.scenario.form import OWN
+from deadlock_ui.framework.controls import choice_control, number_control
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page, workbench
+from deadlock_ui.framework.panel import panel
+from deadlock_ui.framework.parts import Children
 from deadlock_ui.jobs.asking import ask
-from deadlock_ui.jobs.buffers import ask_allocation, danger
 from deadlock_ui.jobs.job import quick
-from deadlock_ui.site.page import register_page, workbench
-from deadlock_ui.site.panel import panel
-from deadlock_ui.views.buffers.allocation import allocation_card, capacity_chart, danger_card
-from deadlock_ui.views.buffers.steps import buffer_player
-from deadlock_ui.views.parts import Children
 
 _TYPES = ("cactus", "mesh", OWN)
 

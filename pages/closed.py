@@ -12,30 +12,35 @@ from deadlock_core import (
     solve_two_stations,
     throughput_bounds,
 )
-from deadlock_ui.forms import closed_classes
-from deadlock_ui.forms.closed import MECHANISMS, Setup, read_setup
-from deadlock_ui.forms.closed_controls import editor_card, setup_controls, tabs
-from deadlock_ui.forms.closed_stations import (
+from deadlock_ui.features.closed import classes_form
+from deadlock_ui.features.closed.answer import answer_card, node_results, overfull
+from deadlock_ui.features.closed.classes import class_results
+from deadlock_ui.features.closed.comparison import Trial, comparison
+from deadlock_ui.features.closed.controls import editor_card, setup_controls, tabs
+from deadlock_ui.features.closed.form import MECHANISMS, Setup, read_setup
+from deadlock_ui.features.closed.jobs import (
+    ask_curves,
+    ask_long_run,
+    discipline_curves,
+    method_curve,
+)
+from deadlock_ui.features.closed.mechanisms import Mechanism, mechanism_views
+from deadlock_ui.features.closed.stations import station_answer, station_details
+from deadlock_ui.features.closed.stations_form import (
     CUSTOMERS,
     read_stations,
     station_controls,
     stations_model,
 )
-from deadlock_ui.forms.controls import choice_control, number_control
-from deadlock_ui.forms.fields import SEED, Choice
-from deadlock_ui.forms.link import Link
-from deadlock_ui.forms.scenario import OWN
+from deadlock_ui.features.scenario.form import OWN
+from deadlock_ui.framework.controls import choice_control, number_control
+from deadlock_ui.framework.fields import SEED, Choice
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page, workbench
+from deadlock_ui.framework.panel import panel
+from deadlock_ui.framework.parts import Children, card, hint, notice, section
 from deadlock_ui.jobs.asking import ask, ask_all
-from deadlock_ui.jobs.closed import ask_curves, ask_long_run, discipline_curves, method_curve
 from deadlock_ui.jobs.job import long, quick
-from deadlock_ui.site.page import register_page, workbench
-from deadlock_ui.site.panel import panel
-from deadlock_ui.views.closed.answer import answer_card, node_results, overfull
-from deadlock_ui.views.closed.classes import class_results
-from deadlock_ui.views.closed.comparison import Trial, comparison
-from deadlock_ui.views.closed.mechanisms import Mechanism, mechanism_views
-from deadlock_ui.views.closed.stations import station_answer, station_details
-from deadlock_ui.views.parts import Children, card, hint, notice, section
 
 _TYPES = ("ring", "central", OWN)
 _TAB = Choice(
@@ -65,8 +70,8 @@ def closed(link: Link) -> Children:
     # What was set on another tab stays in the link.
     if CUSTOMERS.key in link.given:
         read_stations(link)
-    if closed_classes.KEY in link.given:
-        closed_classes.read_classes(link)
+    if classes_form.KEY in link.given:
+        classes_form.read_classes(link)
     if tab in ("throughput", "compare"):
         return [tabs(link, _TAB), _network_tab(link, tab)]
     if "network" in link.given:
@@ -99,8 +104,8 @@ def _classes_tab(link: Link) -> Children:
             "answer is exact wherever a product form holds; elsewhere the page says what stands "
             "in the way. Servers and capacities may be “unlimited”."
         ),
-        choice_control(link, closed_classes.MECHANISM, "menu"),
-        closed_classes.class_editor(link),
+        choice_control(link, classes_form.MECHANISM, "menu"),
+        classes_form.class_editor(link),
         title="The network",
     )
     return html.Div([classes(600), tables], className="closed-beside")
@@ -167,7 +172,7 @@ def disciplines(link: Link) -> Children:
 
 @panel("closed-classes")
 def classes(link: Link) -> Children:
-    model = closed_classes.classes_model(link)
+    model = classes_form.classes_model(link)
     return class_results(model, ask(quick(solve_classes, model)))
 
 

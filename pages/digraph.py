@@ -4,19 +4,19 @@ from dash import html
 
 from deadlock_core.model.structure import why_never
 from deadlock_core.simulation.scenes import Scene, scenes
-from deadlock_ui.forms.controls import aria, data, number_control, opener, page_link, setter
-from deadlock_ui.forms.fields import SEED, Choice
-from deadlock_ui.forms.link import Link
-from deadlock_ui.forms.scenario import Scenario, own_values, read_scenario
-from deadlock_ui.forms.scenario_controls import scenario_controls
+from deadlock_ui.features.digraph.jobs import SEEDS_TRIED, Film, film
+from deadlock_ui.features.digraph.player import player
+from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.form import Scenario, own_values, read_scenario
+from deadlock_ui.framework.controls import aria, data, number_control, opener, page_link, setter
+from deadlock_ui.framework.fields import SEED, Choice
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page, workbench
+from deadlock_ui.framework.panel import panel
+from deadlock_ui.framework.parts import Children, card, notice, provenance, python_lines
+from deadlock_ui.framework.wording import counted, duration
 from deadlock_ui.jobs.asking import ask
-from deadlock_ui.jobs.filming import SEEDS_TRIED, Film, film
 from deadlock_ui.jobs.job import quick
-from deadlock_ui.site.page import register_page, workbench
-from deadlock_ui.site.panel import panel
-from deadlock_ui.views.parts import Children, card, notice, provenance, python_lines
-from deadlock_ui.views.player import player
-from deadlock_ui.wording import counted, duration
 
 _EXAMPLE = {"network": "two-node"}
 _SCENES = {

@@ -5,23 +5,10 @@ from contextlib import suppress
 from dash import html
 
 from deadlock_core import DeadlockError, Simulation, TimeToDeadlock
-from deadlock_ui.forms.controls import number_control, page_link, scroller
-from deadlock_ui.forms.link import Link
-from deadlock_ui.forms.scenario import Scenario, read_scenario
-from deadlock_ui.forms.scenario_controls import scenario_controls
-from deadlock_ui.jobs.asking import ask
-from deadlock_ui.jobs.chances import chances
-from deadlock_ui.jobs.job import quick
-from deadlock_ui.jobs.sweeping import Curve
-from deadlock_ui.site.page import register_page, workbench
-from deadlock_ui.site.panel import panel
-from deadlock_ui.views.chances import WITHIN, exact_chances, simulated_chances
-from deadlock_ui.views.charts import chart_grid
-from deadlock_ui.views.checking import check_button, check_result, check_section
-from deadlock_ui.views.diagram import diagram
-from deadlock_ui.views.parts import Children, card, facts, hint, python_lines, section
-from deadlock_ui.views.pinning import comparison, read_pinned
-from deadlock_ui.views.solving import (
+from deadlock_ui.features.explore.distribution import WITHIN, exact_chances, simulated_chances
+from deadlock_ui.features.explore.jobs import chances
+from deadlock_ui.features.explore.pinned import comparison, read_pinned
+from deadlock_ui.features.scenario.answer import (
     answer_code,
     best_answer,
     exact_answer,
@@ -29,9 +16,22 @@ from deadlock_ui.views.solving import (
     read_requests,
     refused,
 )
-from deadlock_ui.views.sweeps import sweep_chart, sweep_curves
-from deadlock_ui.views.time import headline, knot_chances, simulated_headline
-from deadlock_ui.wording import number
+from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.form import Scenario, read_scenario
+from deadlock_ui.features.scenario.headline import headline, knot_chances, simulated_headline
+from deadlock_ui.features.scenario.simulation_check import check_button, check_result, check_section
+from deadlock_ui.features.scenario.sweep_jobs import Curve
+from deadlock_ui.features.scenario.sweeps import sweep_chart, sweep_curves
+from deadlock_ui.framework.charts import chart_grid
+from deadlock_ui.framework.controls import number_control, page_link, scroller
+from deadlock_ui.framework.diagram import diagram
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page, workbench
+from deadlock_ui.framework.panel import panel
+from deadlock_ui.framework.parts import Children, card, facts, hint, python_lines, section
+from deadlock_ui.framework.wording import number
+from deadlock_ui.jobs.asking import ask
+from deadlock_ui.jobs.job import quick
 
 _STATES_SOLVED_UNASKED = 10_000
 

@@ -3,12 +3,12 @@
 from dash import get_relative_path, html
 
 from deadlock_core.simulation.scenes import scenes
-from deadlock_ui.forms.controls import data, page_link
-from deadlock_ui.forms.link import Link
-from deadlock_ui.site.page import register_page
-from deadlock_ui.views.gallery import PAPERS, Paper
-from deadlock_ui.views.parts import Children, card, hint, section
-from deadlock_ui.views.player import still
+from deadlock_ui.features.digraph.player import still
+from deadlock_ui.features.learn.gallery import PAPERS, Paper
+from deadlock_ui.framework.controls import data, page_link
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page
+from deadlock_ui.framework.parts import Children, card, hint, section
 
 # A title, the scene and frame that show it, and what to see there.
 _LESSONS = (

@@ -8,24 +8,24 @@ from dash import Input, Output, State, callback, html
 
 from deadlock_core import DeadlockError
 from deadlock_ui.editor.files import download
-from deadlock_ui.forms.controls import widget
-from deadlock_ui.forms.link import Link
+from deadlock_ui.features.planner.advice import RESULTS, advice_card
+from deadlock_ui.features.planner.cards import risk_card, yearly_cards
+from deadlock_ui.features.planner.controls import folds, question_controls, toolbar
+from deadlock_ui.features.planner.pictures import flows, unit_charts
+from deadlock_ui.features.planner.plan import read_plan
+from deadlock_ui.features.planner.questions import ASK, read_question
+from deadlock_ui.features.planner.results import ask_results, ask_risks
+from deadlock_ui.features.planner.summary import summary
+from deadlock_ui.features.planner.tables import inputs_cards, onward, units_card
+from deadlock_ui.features.planner.workbook import plan_workbook
+from deadlock_ui.framework.controls import widget
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page
+from deadlock_ui.framework.panel import panel
+from deadlock_ui.framework.parts import Children, notice, section
 from deadlock_ui.jobs.asking import Pending, asking
 from deadlock_ui.jobs.job import JobFailed
 from deadlock_ui.jobs.pool import Watcher
-from deadlock_ui.site.page import register_page
-from deadlock_ui.site.panel import panel
-from deadlock_ui.views.parts import Children, notice, section
-from deadlock_ui.views.planner.advice import RESULTS, advice_card
-from deadlock_ui.views.planner.cards import risk_card, yearly_cards
-from deadlock_ui.views.planner.controls import folds, question_controls, toolbar
-from deadlock_ui.views.planner.pictures import flows, unit_charts
-from deadlock_ui.views.planner.plan import read_plan
-from deadlock_ui.views.planner.questions import ASK, read_question
-from deadlock_ui.views.planner.results import ask_results, ask_risks
-from deadlock_ui.views.planner.summary import summary
-from deadlock_ui.views.planner.tables import inputs_cards, onward, units_card
-from deadlock_ui.views.planner.workbook import plan_workbook
 
 
 @register_page(

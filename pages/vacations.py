@@ -5,31 +5,37 @@ from contextlib import suppress
 from dash import html
 
 from deadlock_core import DeadlockError, Network, TimeToDeadlock, presets
-from deadlock_ui.forms.link import Link
-from deadlock_ui.forms.scenario import Parameter, Scenario, own_values, read_scenario
-from deadlock_ui.forms.scenario_controls import scenario_controls
-from deadlock_ui.jobs.asking import ask
-from deadlock_ui.jobs.job import quick
-from deadlock_ui.jobs.vacations import Profile, anatomy, plain_curves, profile, without_vacations
-from deadlock_ui.site.page import register_page, workbench
-from deadlock_ui.site.panel import panel
-from deadlock_ui.views.checking import check_result, check_section
-from deadlock_ui.views.extensions import examples_row, lacking, onward, opening_scenario
-from deadlock_ui.views.families import picked, picker
-from deadlock_ui.views.parts import Children, card, hint, notice, python_lines, section
-from deadlock_ui.views.solving import (
+from deadlock_ui.features.scenario.answer import (
     answer_code,
     asked_simulation,
     exact_answer,
     held_back,
     refused,
 )
-from deadlock_ui.views.time import simulated_headline
-from deadlock_ui.views.vacations.curves import Plain, cdf_chart, pdf_chart, simulated_cdf_chart
-from deadlock_ui.views.vacations.family import family_view
-from deadlock_ui.views.vacations.periods import periods_view
-from deadlock_ui.views.vacations.summary import summary
-from deadlock_ui.views.vacations.zoom import read_zoom
+from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.extensions import examples_row, lacking, onward, opening_scenario
+from deadlock_ui.features.scenario.families import picked, picker
+from deadlock_ui.features.scenario.form import Parameter, Scenario, own_values, read_scenario
+from deadlock_ui.features.scenario.headline import simulated_headline
+from deadlock_ui.features.scenario.simulation_check import check_result, check_section
+from deadlock_ui.features.vacations.curves import Plain, cdf_chart, pdf_chart, simulated_cdf_chart
+from deadlock_ui.features.vacations.family import family_view
+from deadlock_ui.features.vacations.jobs import (
+    Profile,
+    anatomy,
+    plain_curves,
+    profile,
+    without_vacations,
+)
+from deadlock_ui.features.vacations.periods import periods_view
+from deadlock_ui.features.vacations.summary import summary
+from deadlock_ui.features.vacations.zoom import read_zoom
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.page import register_page, workbench
+from deadlock_ui.framework.panel import panel
+from deadlock_ui.framework.parts import Children, card, hint, notice, python_lines, section
+from deadlock_ui.jobs.asking import ask
+from deadlock_ui.jobs.job import quick
 
 _OWN_KEYS = ("on", "off")
 # Short enough to show several steps in any of the types of network.

@@ -15,8 +15,8 @@ from deadlock_core import (
     save_network,
 )
 from deadlock_core.buffers.allocation import DEFAULT_TIME_LIMIT
+from deadlock_ui.framework.wording import counted, number, percent
 from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
-from deadlock_ui.wording import counted, number, percent
 
 _METHODS = {"cactus": "BUFFER", "integer": "integer programming", "total": "the total capacity"}
 

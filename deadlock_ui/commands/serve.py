@@ -15,8 +15,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     # Dash takes a second to import, which no other command should pay for.
-    from deadlock_ui.site.app import create_app
-    from deadlock_ui.site.serving import serve
+    from deadlock_ui.server.app import create_app
+    from deadlock_ui.server.serving import serve
 
     if not 1 <= options.port <= 65535:
         raise DeadlockError(f"The port must be from 1 to 65535, not {options.port}.")

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 
 from deadlock_core import Network, Simulation, load_network, simulate
+from deadlock_ui.framework.wording import counted, duration, number, percent
 from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
-from deadlock_ui.wording import counted, duration, number, percent
 
 
 def configure(parser: ArgumentParser) -> None:

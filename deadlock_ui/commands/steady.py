@@ -12,8 +12,8 @@ from deadlock_core import (
     long_run_methods,
     steady_state,
 )
+from deadlock_ui.framework.wording import counted, duration, number, percent, units
 from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
-from deadlock_ui.wording import counted, duration, number, percent, units
 
 _COLUMNS = {
     "throughput": "Throughput",

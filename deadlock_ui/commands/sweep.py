@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 from deadlock_core import load_network, sweep
 from deadlock_core.analysis.sweeps import spaced_values
+from deadlock_ui.framework.wording import BEYOND_RANGE, number, units
 from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
-from deadlock_ui.wording import BEYOND_RANGE, number, units
 
 
 def configure(parser: ArgumentParser) -> None:

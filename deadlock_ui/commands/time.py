@@ -14,8 +14,8 @@ from deadlock_core import (
     load_network,
     time_to_deadlock,
 )
+from deadlock_ui.framework.wording import counted, duration, number, percent, units
 from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
-from deadlock_ui.wording import counted, duration, number, percent, units
 
 # On a larger chain the distribution takes far longer than the mean, so it waits to be asked for.
 _MAX_STATES_UNASKED = 20_000

@@ -23,6 +23,6 @@ def run(options: Namespace) -> None:
     check_settings()
     # Celery is an optional extra, which no other command should need.
     from deadlock_ui.jobs.asking import usual_threads
-    from deadlock_ui.jobs.cluster.working import work
+    from deadlock_ui.jobs.cluster.worker import work
 
     work(options.threads or usual_threads())

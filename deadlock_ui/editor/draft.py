@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, ValidationError
 from deadlock_core import DeadlockError, Network, NetworkError, Node
 from deadlock_core.model.values import MAX_NODES
 from deadlock_ui.editor.vocabulary import TIME_UNITS, VARIABLE_SHAPES, Vocabulary
-from deadlock_ui.forms.fields import written
+from deadlock_ui.framework.fields import written
 
 UNLIMITED = "unlimited"
 LONGEST_TEXT = 200

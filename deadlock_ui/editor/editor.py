@@ -1,4 +1,4 @@
-"""The editor as a part of a page. `assets/editor.js` is the other half."""
+"""The editor as a part of a page. `assets/scripts/editor/editor.js` is the other half."""
 
 import time
 from dataclasses import asdict
@@ -21,10 +21,10 @@ from deadlock_ui.editor.draft import LONGEST_TEXT, draft_of, read_draft
 from deadlock_ui.editor.files import KINDS, download, uploaded
 from deadlock_ui.editor.reading import Reading, read
 from deadlock_ui.editor.vocabulary import VARIABLE_SHAPES, Vocabulary
-from deadlock_ui.forms.controls import aria, button, data, widget
-from deadlock_ui.forms.link import Link
-from deadlock_ui.forms.packing import pack
-from deadlock_ui.views.parts import Children, hint, notice
+from deadlock_ui.framework.controls import aria, button, data, widget
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.packing import pack
+from deadlock_ui.framework.parts import Children, hint, notice
 
 
 class Editor:

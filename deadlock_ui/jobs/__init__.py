@@ -1,1 +1,1 @@
-"""Computations for the pages: cached, done once, in bounded pools, and stopped when abandoned."""
+"""Runs the pages' computations: cached, once each, in bounded pools, and stopped if abandoned."""

@@ -9,12 +9,12 @@ from functools import cache
 from threading import RLock
 
 from deadlock_core.simulation.threads import available_cores
+from deadlock_ui.jobs.admission import Pacing
 from deadlock_ui.jobs.cache import MISSING, fetch
 from deadlock_ui.jobs.job import Job, Result
-from deadlock_ui.jobs.pacing import Pacing
 from deadlock_ui.jobs.pool import Pool, Ticket, Watcher
+from deadlock_ui.jobs.request_gate import TURNS
 from deadlock_ui.jobs.settings import redis_url
-from deadlock_ui.jobs.turns import TURNS
 
 _WAIT = 0.4
 _QUICK_THREADS = 8
@@ -119,7 +119,7 @@ def _pool(long: bool) -> Pool:
         return Pool(_QUICK_THREADS, pacing=Pacing())
     if not redis_url():
         return Pool(usual_threads(), low_priority=True)
-    from deadlock_ui.jobs.cluster.sending import run_on_a_worker
+    from deadlock_ui.jobs.cluster.client import run_on_a_worker
 
     # The pool is kept as large as the workers are, so a visitor's half of it is half of them.
     pool: Pool = Pool(2, run=lambda job: run_on_a_worker(job, pool.resize))

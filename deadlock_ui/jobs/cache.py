@@ -13,7 +13,7 @@ from flask_caching import Cache
 from flask_caching.backends import FileSystemCache
 
 from deadlock_core.kernel_cache import cache_folder
-from deadlock_ui.jobs.packing import pack, unpack
+from deadlock_ui.jobs.serialization import pack, unpack
 from deadlock_ui.jobs.settings import cache_bytes, redis_url
 
 MISSING = object()

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from deadlock_core import DeadlockError, watch_progress
 from deadlock_ui.jobs import cache
+from deadlock_ui.jobs.admission import Pacing
 from deadlock_ui.jobs.job import Job, JobFailed, for_the_user
-from deadlock_ui.jobs.pacing import Pacing
 
 PATIENCE = 10.0
 """The seconds after which a watcher who has not asked again counts as gone."""

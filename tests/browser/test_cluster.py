@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from deadlock_core import Network, presets, simulate
-from deadlock_ui.forms.scenario import own_values
-from deadlock_ui.wording import number
+from deadlock_ui.features.scenario.form import own_values
+from deadlock_ui.framework.wording import number
 from tests.dashboard import box, running_server, settle, traces
 from tests.hosting.rig import Cluster, until
 from tests.hosting.visitor import Visitor

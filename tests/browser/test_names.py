@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 from deadlock_core import Network, closed_ring, presets
-from deadlock_ui.forms.scenario import own_values
-from deadlock_ui.views.planner.plan import BASELINE
+from deadlock_ui.features.planner.plan import BASELINE
+from deadlock_ui.features.scenario.form import own_values
 
 NAMES = ("<u>\"A'</u>", "=1+1 %{x}")
 

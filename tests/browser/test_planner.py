@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from deadlock_core import Network, Node, presets, steady_state
-from deadlock_ui.views.planner.plan import BASELINE
+from deadlock_ui.features.planner.plan import BASELINE
 from tests.dashboard import box, settle, traces
 
 WARD = b"Name;Arrival rate;Mean stay;Beds;Willingness\n<b>Ward</b>;2,0;3;6;\n"

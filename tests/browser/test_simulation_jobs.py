@@ -2,8 +2,8 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from deadlock_core import presets, simulate
-from deadlock_ui.forms.scenario import own_values
-from deadlock_ui.wording import number
+from deadlock_ui.features.scenario.form import own_values
+from deadlock_ui.framework.wording import number
 from tests.dashboard import box, settle, traces
 
 

@@ -6,7 +6,7 @@ from deadlock_core import DeadlockError, Network, Node, presets
 from deadlock_ui.editor.draft import draft_of, read_draft
 from deadlock_ui.editor.reading import read
 from deadlock_ui.editor.vocabulary import CLOSED, PLANNER
-from deadlock_ui.forms.packing import pack, unpack
+from deadlock_ui.framework.packing import pack, unpack
 
 RING = Network(
     time_unit="hour",

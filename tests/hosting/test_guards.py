@@ -13,7 +13,7 @@ from contextlib import suppress
 import pytest
 
 from deadlock_core.formats.limits import MAX_FILE_BYTES
-from deadlock_ui.site.guards import MAX_REQUEST_BYTES
+from deadlock_ui.server.guards import MAX_REQUEST_BYTES
 from tests.dashboard import free_port
 from tests.hosting.rig import until
 from tests.hosting.visitor import CALLBACKS, panel_request
@@ -79,7 +79,9 @@ def test_debugging_is_off_whatever_the_environment_says(site):
     assert ".dev." not in page
 
 
-@pytest.mark.parametrize("path", ["/", "/health", "/nowhere", "/assets/jobs.js", "/assets/none"])
+@pytest.mark.parametrize(
+    "path", ["/", "/health", "/nowhere", "/assets/scripts/jobs.js", "/assets/none"]
+)
 def test_every_response_has_the_security_headers(site, path):
     headers = site.send(path).headers
     policy = dict(part.split(" ", 1) for part in headers["Content-Security-Policy"].split("; "))

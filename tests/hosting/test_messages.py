@@ -9,11 +9,11 @@ from deadlock_core import NetworkError, presets, save_network, time_to_deadlock
 from deadlock_core.simulation.slices import Slice
 from deadlock_ui.cli import main
 from deadlock_ui.jobs import settings
-from deadlock_ui.jobs.cluster import sending
-from deadlock_ui.jobs.cluster.board import News
+from deadlock_ui.jobs.cluster import client
 from deadlock_ui.jobs.cluster.messages import read_message, write_message
+from deadlock_ui.jobs.cluster.shared_state import News
 from deadlock_ui.jobs.job import JobFailed, long
-from deadlock_ui.jobs.packing import pack, unpack
+from deadlock_ui.jobs.serialization import pack, unpack
 
 
 def test_a_job_survives_its_message():
@@ -42,7 +42,7 @@ def test_workers_run_only_computations(function):
 
 def test_a_message_must_be_the_job_that_its_key_names():
     key, name, packed = write_message(long(time_to_deadlock, presets.one_node()))
-    imported = "deadlock_ui.jobs.sweeping.dataclass"
+    imported = "deadlock_ui.features.scenario.sweep_jobs.dataclass"
     for message in (("other", name, packed), (key, imported, packed)):
         with pytest.raises(ValueError, match="claims"):
             read_message(*message)
@@ -51,10 +51,10 @@ def test_a_message_must_be_the_job_that_its_key_names():
 def test_a_job_that_outlives_two_workers_is_not_given_to_a_third(monkeypatch):
     notice, celery = Mock(), Mock()
     notice.follow.side_effect = [News(None, share, 6) for share in (None, 0.1, None, 0.1, None)]
-    monkeypatch.setattr(sending, "Notice", lambda key: notice)
-    monkeypatch.setattr(sending, "celery_app", lambda: celery)
+    monkeypatch.setattr(client, "Notice", lambda key: notice)
+    monkeypatch.setattr(client, "celery_app", lambda: celery)
     with pytest.raises(JobFailed, match="Two workers"):
-        sending.run_on_a_worker(long(time_to_deadlock, presets.one_node()), lambda threads: None)
+        client.run_on_a_worker(long(time_to_deadlock, presets.one_node()), lambda threads: None)
     assert celery.send_task.call_count == 2
 
 

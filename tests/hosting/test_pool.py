@@ -9,8 +9,8 @@ import pytest
 
 from deadlock_core import DeadlockError
 from deadlock_core.progress import report
+from deadlock_ui.jobs import admission, cache, pool, request_gate
 from deadlock_ui.jobs import asking as asking_module
-from deadlock_ui.jobs import cache, pacing, pool, turns
 from deadlock_ui.jobs.asking import Pending, ask, ask_all, asking, release
 from deadlock_ui.jobs.job import JobFailed, long, quick
 from deadlock_ui.jobs.pool import Pool, Watcher
@@ -211,9 +211,9 @@ def test_a_breakdown_is_logged_without_its_message_and_can_be_tried_again(caplog
 
 
 def test_costly_jobs_go_one_at_a_time_and_let_brief_ones_pass(work, monkeypatch):
-    monkeypatch.setattr(pacing, "_BRIEF", 0)
-    monkeypatch.setattr(pacing, "_TURN", 1000)
-    threads = Pool(8, pacing=pacing.Pacing())
+    monkeypatch.setattr(admission, "_BRIEF", 0)
+    monkeypatch.setattr(admission, "_TURN", 1000)
+    threads = Pool(8, pacing=admission.Pacing())
     for name in "abc":
         work.through.add(name)
         threads.watch(ANN, work.job(name))
@@ -222,15 +222,15 @@ def test_costly_jobs_go_one_at_a_time_and_let_brief_ones_pass(work, monkeypatch)
     threads.watch(BOB, work.job("second"))
     until(threads.watch(CAT, quick(abs, -1)).done.is_set)
     assert until(lambda: work.running) == {"first"}
-    monkeypatch.setattr(pacing, "_TURN", 0.01)
+    monkeypatch.setattr(admission, "_TURN", 0.01)
     work.through.add("first")
     threads.watch(CAT, work.job("third"))
     until(lambda: work.running == {"second", "third"})
 
 
 def test_requests_take_turns_but_none_waits_long_for_a_slow_one(monkeypatch):
-    monkeypatch.setattr(turns, "_LONGEST_TURN", 1000)
-    line, inside = turns.Turns(), []
+    monkeypatch.setattr(request_gate, "_LONGEST_TURN", 1000)
+    line, inside = request_gate.Turns(), []
 
     def request(_):
         line.take()
@@ -243,6 +243,6 @@ def test_requests_take_turns_but_none_waits_long_for_a_slow_one(monkeypatch):
 
     with ThreadPoolExecutor(10) as requests:
         assert set(requests.map(request, range(50))) == {1}
-        monkeypatch.setattr(turns, "_LONGEST_TURN", 0.01)
+        monkeypatch.setattr(request_gate, "_LONGEST_TURN", 0.01)
         line.take()
         assert requests.submit(request, 0).result(timeout=60) == 1

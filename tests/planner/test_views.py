@@ -8,20 +8,20 @@ from pytest import approx
 
 from deadlock_core import DeadlockError, Estimate, Network, Node, presets
 from deadlock_core.formats import read_network, read_sheet
-from deadlock_ui.forms.link import Link
+from deadlock_ui.features.planner.advice import advice_card
+from deadlock_ui.features.planner.cards import risk_card, yearly
+from deadlock_ui.features.planner.inputs import changes
+from deadlock_ui.features.planner.pictures import flows
+from deadlock_ui.features.planner.plan import BASELINE, WHAT_IF, read_plan
+from deadlock_ui.features.planner.questions import read_question
+from deadlock_ui.features.planner.results import ask_results, ask_risks
+from deadlock_ui.features.planner.summary import summary
+from deadlock_ui.features.planner.tables import units_card
+from deadlock_ui.features.planner.words import amount, difference, interval, plainly, share
+from deadlock_ui.features.planner.workbook import plan_workbook
+from deadlock_ui.framework.link import Link
 from deadlock_ui.jobs.asking import Pending, asking
 from deadlock_ui.jobs.pool import Watcher
-from deadlock_ui.views.planner.advice import advice_card
-from deadlock_ui.views.planner.cards import risk_card, yearly
-from deadlock_ui.views.planner.inputs import changes
-from deadlock_ui.views.planner.pictures import flows
-from deadlock_ui.views.planner.plan import BASELINE, WHAT_IF, read_plan
-from deadlock_ui.views.planner.questions import read_question
-from deadlock_ui.views.planner.results import ask_results, ask_risks
-from deadlock_ui.views.planner.summary import summary
-from deadlock_ui.views.planner.tables import units_card
-from deadlock_ui.views.planner.words import amount, difference, interval, plainly, share
-from deadlock_ui.views.planner.workbook import plan_workbook
 
 
 def erlang_loss(load, beds):

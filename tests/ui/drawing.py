@@ -11,7 +11,7 @@ from deadlock_core import Network
 from deadlock_core.formats import write_network
 from deadlock_ui.editor.draft import draft_of
 from deadlock_ui.editor.vocabulary import CLOSED, PLANNER
-from deadlock_ui.forms.packing import MAX_UNPACKED_BYTES, PREFIX, pack, unpack
+from deadlock_ui.framework.packing import MAX_UNPACKED_BYTES, PREFIX, pack, unpack
 from tests.ui.tab import Tab
 
 SCENARIO_PAGES = ("/", "/digraph", "/vacations", "/baulking")

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import count
 from urllib.parse import parse_qsl, urlsplit
 
-from deadlock_ui.site.app import create_app
+from deadlock_ui.server.app import create_app
 from tests.hosting.visitor import CALLBACKS
 
 _DONE = '{"state": "done"}'

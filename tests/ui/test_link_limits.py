@@ -5,7 +5,7 @@ import tracemalloc
 import pytest
 
 from deadlock_core import presets
-from deadlock_ui.forms.packing import pack
+from deadlock_ui.framework.packing import pack
 from tests.ui.drawing import packed_bytes
 from tests.ui.tab import Tab
 

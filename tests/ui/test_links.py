@@ -11,7 +11,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from pytest import approx
 
-from deadlock_ui.views.gallery import PAPERS
+from deadlock_ui.features.learn.gallery import PAPERS
 from tests.ui.tab import Tab, components, words
 
 STORED = json.loads((Path(__file__).parents[1] / "data" / "links.json").read_text("utf-8"))

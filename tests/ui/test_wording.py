@@ -1,6 +1,6 @@
 import pytest
 
-from deadlock_ui.wording import listed, number, percent
+from deadlock_ui.framework.wording import listed, number, percent
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,13 @@ import inspect
 import re
 
 from deadlock_ui.jobs.job import Job
-from deadlock_ui.jobs.packing import pack, unpack
+from deadlock_ui.jobs.serialization import pack, unpack
 
-# Public functions of the library and of the job modules, but none that handles files or processes.
+# Workers run the public functions of the library, apart from those that handle files, and those
+# of a feature's `jobs.py` or `*_jobs.py`.
 _OFFERED = re.compile(
-    r"(deadlock_core(?!\.(formats|compiled|kernel_cache)\.)"
-    r"|deadlock_ui\.jobs(?!\.(asking|cache|cluster|job|packing|pool|settings|warm_up)\.))"
-    r"(\.[a-z]\w*){2,}"
+    r"deadlock_core(?!\.(formats|compiled|kernel_cache)\.)(\.[a-z]\w*){2,}"
+    r"|deadlock_ui\.features\.[a-z]\w*\.([a-z]\w*_)?jobs\.[a-z]\w*"
 )
 
 

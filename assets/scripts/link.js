@@ -1,0 +1,142 @@
+// Keeps the address, the controls and the "view" store in step. The server parses; see framework/page.py.
+"use strict";
+
+(() => {
+  const { setProps } = deadlock;
+  const MERGE_MS = 500;
+  const PACKED = "z1.";
+  const random = () => crypto.getRandomValues(new Uint32Array(2)).join("");
+  const tab = `${visitor()}:${random()}`;
+
+  let page = null;
+  let form = { values: {}, live: {}, carried: [] };
+  let lastEdit = { at: 0, keys: "" };
+  let focusOn = null;
+
+  function visitor() {
+    try {
+      return (localStorage.deadlockVisitor ??= random());
+    } catch {
+      return random();
+    }
+  }
+
+  function readAddress() {
+    const pairs = [location.search, location.hash].flatMap((part) => [...new URLSearchParams(part.slice(1))]);
+    return Object.fromEntries(pairs);
+  }
+
+  // With a packed document everything goes in the fragment, which never reaches an access log.
+  function address(values, path = location.pathname) {
+    const text = new URLSearchParams(values).toString().replaceAll("%2C", ",").replaceAll("%3A", ":");
+    return text ? path + (text.includes(PACKED) ? "#" : "?") + text : path;
+  }
+
+  const withoutEmpty = (values) => Object.fromEntries(Object.entries(values).filter(([, value]) => value));
+  const changedKeys = (values) =>
+    Object.keys({ ...form.values, ...values }).filter((key) => values[key] !== form.values[key]);
+  const fieldOf = (key) => document.querySelector(`.field[data-key="${CSS.escape(key)}"]`);
+
+  function remember(values) {
+    const keys = changedKeys(values).join();
+    const merges = keys === lastEdit.keys && performance.now() - lastEdit.at < MERGE_MS;
+    lastEdit = { at: performance.now(), keys };
+    try {
+      history[merges ? "replaceState" : "pushState"](null, "", address(values));
+    } catch {
+      // Safari limits how often the address may change. The next edit catches up.
+    }
+  }
+
+  function rebuild(values, fresh = false) {
+    const body = document.getElementById("body");
+    body.style.minHeight = `${body.offsetHeight}px`;
+    setTimeout(() => (body.style.minHeight = ""), 2000);
+    const buttons = [...body.querySelectorAll("[data-open], [data-set]")];
+    focusOn = buttons.indexOf(document.activeElement);
+    form = { ...form, values, live: {} };
+    setProps("address", { data: { page, values, tab, fresh, at: Date.now() } });
+  }
+
+  // Show these values: by moving controls if that is enough, or else by building the page again.
+  function show(values, { shown, fresh }) {
+    const keys = changedKeys(values);
+    const movable = (key) => {
+      const rule = Object.hasOwn(form.live, key) && form.live[key];
+      if (!rule || !fieldOf(key)) return Boolean(rule) && !rule.demand;
+      if (rule.options) return rule.options.includes(values[key] ?? "");
+      return values[key] && !deadlock.fields.complaint(key, values[key], values);
+    };
+    if (!keys.every(movable)) return rebuild(values, fresh);
+    form.values = values;
+    deadlock.navigation.shown(values);
+    setProps("view", { data: values });
+    if (!shown) keys.forEach(move);
+    document.getElementById("problems").hidden = true;
+  }
+
+  function move(key) {
+    deadlock.fields.show(fieldOf(key), form.values[key] ?? "");
+  }
+
+  // With `shown`, the controls already show the changes.
+  function change(changes, { shown } = {}) {
+    const values = withoutEmpty({ ...form.values, ...changes });
+    if (!changedKeys(values).length) return;
+    remember(values);
+    show(values, { shown });
+  }
+
+  const carried = () => withoutEmpty(Object.fromEntries(form.carried.map((key) => [key, form.values[key]])));
+
+  deadlock.widgets.page = (_, path) => {
+    page = path;
+    rebuild(readAddress(), true);
+  };
+
+  deadlock.widgets.form = (_, built) => {
+    form = built;
+    deadlock.navigation.shown(built.values);
+    document.getElementById("problems").hidden = false;
+    // A control that outlives the old page must not keep what was typed there.
+    for (const field of document.querySelectorAll(".field[data-widget]")) move(field.dataset.key);
+    // A link with a problem stays as it came, so that nothing in it is lost.
+    if (built.sound) history.replaceState(null, "", address(built.values));
+    document.querySelectorAll("#body [data-open], #body [data-set]")[focusOn]?.focus({ preventScroll: true });
+  };
+
+  deadlock.link = {
+    address,
+    carried,
+    change,
+    values: () => form.values,
+    rules: () => form.live,
+    reload: () => rebuild(readAddress()),
+    open(values) {
+      remember(withoutEmpty(values));
+      rebuild(withoutEmpty(values));
+    },
+  };
+
+  // Capturing keeps the event from Dash's router, which would load the page anew.
+  window.addEventListener(
+    "popstate",
+    (event) => {
+      if (!page) return;
+      event.stopImmediatePropagation();
+      lastEdit = { at: 0, keys: "" };
+      show(readAddress(), { fresh: true });
+    },
+    true,
+  );
+
+  document.addEventListener("click", (event) => {
+    const { set, open, recall } = event.target.closest("[data-set], [data-open]")?.dataset ?? {};
+    if (set) change(JSON.parse(set));
+    if (open) deadlock.link.open({ ...JSON.parse(open), ...deadlock.navigation.recalled(recall) });
+  });
+
+  deadlock.actions.copyLink = () => deadlock.copy(location.href, "Link copied");
+  deadlock.actions.pin = () => change({ pin: Object.entries(carried()).map((pair) => pair.join(":")).join() });
+  deadlock.actions.newSeed = () => change({ seed: String(1 + Math.floor(Math.random() * 99999)) });
+})();

@@ -1,0 +1,166 @@
+"""The jobs behind the closed page: the long run at one population, and at many."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from deadlock_core import (
+    AccuracyError,
+    DeadlockError,
+    Network,
+    SteadyState,
+    TooLargeError,
+    TwoStations,
+    compare_disciplines,
+    long_run_methods,
+    solve_two_stations,
+    steady_state,
+)
+from deadlock_core.closed.exact.conditions import why_not_plain
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.markov.stability import require_long_run
+from deadlock_core.progress import each
+from deadlock_core.simulation.long_run import simulate_long_run
+from deadlock_ui.features.closed.form import total_room, with_population
+from deadlock_ui.jobs.asking import ask, ask_all
+from deadlock_ui.jobs.job import long, quick
+
+_MOST_POINTS, _MOST_SIMULATED = 40, 12
+CHOSEN = "As chosen"
+_QUICK_STATES, _MOST_STATES = 5_000, 2**17
+_UNLIMITED_STEP = 20
+
+
+@dataclass(frozen=True)
+class Point:
+    """The throughput with one population and the time that it took, or why not."""
+
+    population: int
+    seconds: float = 0.0
+    throughput: float | None = None
+    margin: float | None = None
+    """The half-width of the 95% interval, if it is simulated."""
+    refusal: str | None = None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it was too large for a quick, exact answer."""
+        return self.throughput is None and self.refusal is None
+
+
+def thinned(values: Sequence[int], most: int) -> list[int]:
+    """At most so many of the values, evenly spread from the first to the last."""
+    if len(values) <= most:
+        return list(values)
+    return [values[round(step * (len(values) - 1) / (most - 1))] for step in range(most)]
+
+
+def populations_for(network: Network, chosen: int) -> list[int]:
+    """Where to draw a curve: up to a full network or, if it cannot fill, past what is `chosen`."""
+    limited = sum(node.capacity or 0 for node in network.nodes)
+    top = total_room(network) or _UNLIMITED_STEP * (max(limited, chosen) // _UNLIMITED_STEP + 1)
+    return sorted({*thinned(range(1, top + 1), _MOST_POINTS), min(chosen, top)})
+
+
+def ask_long_run(network: Network, seed: int) -> SteadyState:
+    """The exact long run if that is within reach, and otherwise the simulated one."""
+    found = ask(quick(exactly, network, _QUICK_STATES))
+    return found or ask(long(by_any_means, network, _MOST_STATES, seed))
+
+
+def ask_curves(networks: Sequence[Network], chosen: int, seed: int) -> list[list[Point]]:
+    """Each network's throughput against the population.
+
+    Of the populations that have no quick, exact answer, a few are simulated, and the rest left out.
+    The `chosen` one is always there, and solved as `ask_long_run` does.
+    """
+    populations = populations_for(networks[0], chosen)
+    curves = ask_all([quick(exact_curve, network, populations) for network in networks])
+    jobs = {}
+    for index, (network, curve) in enumerate(zip(networks, curves, strict=True)):
+        unsolved = [point.population for point in curve if point.is_open]
+        for population in sorted({*thinned(unsolved, _MOST_SIMULATED), *({chosen} & {*unsolved})}):
+            states = _MOST_STATES if population == chosen else 0
+            jobs[index, population] = long(slow_point, network, population, states, seed)
+    later = dict(zip(jobs, ask_all(list(jobs.values())), strict=True))
+    merged = [[later.get((at, p.population), p) for p in curve] for at, curve in enumerate(curves)]
+    return [[point for point in curve if not point.is_open] for curve in merged]
+
+
+def exactly(network: Network, max_states: int) -> SteadyState | None:
+    """The long run by a closed form or a chain of so many states. None if it must be simulated."""
+    require_long_run(network)
+    if why_not_plain(network) or not max_states:
+        return None
+    for method in long_run_methods():
+        complete = method.kind == "exact" and "mean_blocked" in method.measures
+        if complete and not method.objection(network):
+            with suppress(TooLargeError, AccuracyError):
+                return method.solve(network)
+    with suppress(TooLargeError, AccuracyError):
+        return solve_exact(network, max_states=max_states)
+    return None
+
+
+def by_any_means(network: Network, max_states: int, seed: int) -> SteadyState:
+    """As `exactly`, or else by simulation. One worker does it, since jobs run side by side."""
+    return exactly(network, max_states) or simulate_long_run(network, seed=seed, workers=1)
+
+
+def exact_curve(network: Network, populations: Sequence[int]) -> list[Point]:
+    """The points that have a quick, exact answer or a refusal, with the others left open."""
+    return each(partial(_point, partial(exactly, max_states=_QUICK_STATES), network), populations)
+
+
+def slow_point(network: Network, population: int, max_states: int, seed: int) -> Point:
+    """A point that `exact_curve` left open."""
+    return _point(partial(by_any_means, max_states=max_states, seed=seed), network, population)
+
+
+def method_curve(network: Network, name: str, populations: Sequence[int]) -> list[Point]:
+    """What one of `long_run_methods` gives at each population, or its objection."""
+    method = next(method for method in long_run_methods() if method.name == name)
+
+    def solve(sized: Network) -> SteadyState:
+        if objection := method.objection(sized):
+            raise DeadlockError(objection)
+        return steady_state(sized, method=name)
+
+    return each(partial(_point, solve, network), populations)
+
+
+def discipline_curves(model: TwoStations) -> dict[str, dict[int, float]]:
+    """The throughput by population, under each discipline at both stations and as `CHOSEN`."""
+    curves: dict[str, dict[int, float]] = {}
+
+    def solve(population: int) -> None:
+        # Recirculation rules out the populations that fill its station.
+        with suppress(DeadlockError):
+            sized = TwoStations.from_dict(dict(model) | {"population": population})
+            found = [*compare_disciplines(sized).items(), (CHOSEN, solve_two_stations(sized))]
+            for name, state in found:
+                curves.setdefault(name, {})[population] = state.throughput
+
+    room = sum(station.capacity or model.population for station in model.stations)
+    each(solve, sorted({*thinned(range(1, room), _MOST_POINTS), model.population}))
+    return curves
+
+
+def _point(
+    solve: Callable[[Network], SteadyState | None], network: Network, population: int
+) -> Point:
+    try:
+        sized = with_population(network, population)
+        began, began_by_clock = time.thread_time(), time.perf_counter()
+        found = solve(sized)
+    except DeadlockError as error:
+        return Point(population, refusal=str(error))
+    if found is None:
+        return Point(population)
+    if found.kind != "simulated":
+        return Point(population, time.thread_time() - began, found.throughput)
+    # A simulation runs in a thread of its own, whose processor time this one cannot read.
+    margin = found.nodes[0].margins["throughput"]
+    return Point(population, time.perf_counter() - began_by_clock, found.throughput, margin)

@@ -1,0 +1,1 @@
+"""The Digraph page: one simulated run, played beside its state digraph."""

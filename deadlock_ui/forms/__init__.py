@@ -1,1 +1,0 @@
-"""What a user sets: the values in a link, and the controls that change them."""

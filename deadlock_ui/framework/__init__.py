@@ -1,0 +1,1 @@
+"""What every page is built from: links, controls, panels, charts, the shell and wording."""

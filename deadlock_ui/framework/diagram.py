@@ -1,0 +1,43 @@
+"""What `assets/scripts/diagram.js` needs to draw a network."""
+
+from typing import Any
+
+from dash.development.base_component import Component
+
+from deadlock_core import Network
+from deadlock_core.model.routing import exit_share
+from deadlock_ui.framework.colours import node_colour
+from deadlock_ui.framework.controls import widget
+
+
+def diagram_spec(network: Network) -> dict[str, Any]:
+    """The stations and routes of a network."""
+    nodes = [
+        {
+            "name": node.name,
+            "colour": node_colour(index),
+            "servers": node.servers,
+            "places": node.queue_capacity,
+            "arrivals": node.arrival_rate,
+            "service": node.service_rate,
+            "leaving": exit_share(row),
+        }
+        for index, (node, row) in enumerate(zip(network.nodes, network.routing, strict=True))
+    ]
+    routes = [
+        {"source": source, "target": target, "share": share}
+        for source, row in enumerate(network.routing)
+        for target, share in enumerate(row)
+        if share
+    ]
+    return {"nodes": nodes, "routes": routes}
+
+
+def diagram(network: Network) -> Component:
+    """The network with its queue places, servers, rates and routes."""
+    return widget("diagram", diagram_spec(network))
+
+
+def thumbnail(network: Network) -> Component:
+    """Only the shape of a network."""
+    return widget("thumbnail", diagram_spec(network))

@@ -1,0 +1,92 @@
+"""A page is a function from a link to what it shows. `assets/scripts/link.js` is the other half."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import dash
+from dash import Input, Output, callback, dcc, html
+from dash.development.base_component import Component
+
+from deadlock_ui.framework.controls import aria, widget
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.parts import Children, notice
+
+Builder = Callable[[Link], Children]
+
+_builders: dict[str, Builder] = {}
+_MOST_PROBLEMS = 12
+
+
+def register_page(
+    module: str, path: str, *, name: str, order: int, heading: str, lead: str, carries: bool = False
+) -> Callable[[Builder], Builder]:
+    """Register a page. Its function must read every key that the page's links are to hold.
+
+    Pages that set `carries` hand their network to each other. Dash imports only the files in which
+    it finds this function's name.
+    """
+
+    def register(build: Builder) -> Builder:
+        _builders[path] = build
+        layout = [
+            html.Div([html.H1(heading), html.P(lead)], className="intro"),
+            widget("page", path, hidden=True),
+            dcc.Store("address"),
+            html.Div(html.P("Loading…", className="hint"), id="body"),
+        ]
+        dash.register_page(
+            module,
+            path=path,
+            name=name,
+            order=order,
+            title=f"{name} · Deadlock Explorer",
+            description=lead,
+            layout=layout,
+            carries=carries,
+        )
+        return build
+
+    return register
+
+
+def workbench(controls: Children, answer: Children, *details: Children) -> Component:
+    """Controls beside results. On a phone: the answer, the controls, then the details."""
+    return html.Div(
+        [
+            html.Div(answer, className="answer stack"),
+            html.Div(controls, className="controls", role="group", **aria(label="Settings")),
+            html.Div(list(details), className="details stack"),
+        ],
+        className="workbench",
+    )
+
+
+def connect_pages() -> None:
+    """Add the callback that builds the body of any page from its address."""
+    callback(Output("body", "children"), Input("address", "data"), prevent_initial_call=True)(
+        open_address
+    )
+
+
+def open_address(address: Any) -> Children:
+    """The body of the page at an address, under whatever was wrong with its link."""
+    if not isinstance(address, dict) or str(address.get("page")) not in _builders:
+        return dash.no_update
+    link = Link(address.get("values"))
+    body = _builders[address["page"]](link)
+    unknown = [key[:40] for key, value in link.given.items() if value and key not in link.used]
+    problems = list(link.problems.values())[:_MOST_PROBLEMS]
+    if unknown and address.get("fresh"):
+        problems.append(
+            f"This page has no use for {', '.join(unknown[:_MOST_PROBLEMS])} in the link."
+        )
+    values = {key: value for key, value in link.used.items() if value}
+    form = {"values": values, "live": link.live, "carried": link.carried, "sound": not problems}
+    return [
+        widget("form", form | {"at": time.time()}, hidden=True),
+        dcc.Store("view", data=values),
+        dcc.Store("tab", data=address.get("tab")),
+        html.Div([notice(problem, "warning") for problem in problems], id="problems"),
+        html.Div(body, className="stack"),
+    ]

@@ -1,0 +1,38 @@
+"""Serves the app on waitress."""
+
+import logging
+
+import dash
+from waitress.server import create_server
+
+from deadlock_core import DeadlockError
+from deadlock_ui.jobs.warm_up import start_warming_up
+from deadlock_ui.server.guards import MAX_REQUEST_BYTES
+
+_THREADS = 160
+"""Three panels for each of 50 users, since a request holds its thread while it waits for a job."""
+
+
+def serve(app: dash.Dash, host: str, port: int) -> None:
+    """Serve until interrupted."""
+    try:
+        server = create_server(
+            app.server,
+            host=host,
+            port=port,
+            threads=_THREADS,
+            connection_limit=1000,
+            # The alternative, select, fails on the 1,024th open file.
+            asyncore_use_poll=True,
+            # Up to here the app refuses in a way that browsers report. Beyond, the line is cut.
+            max_request_body_size=4 * MAX_REQUEST_BYTES,
+            ident=None,
+        )
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
+        message = f"Cannot listen on {host}:{port}: {cause}. Choose another --host or --port."
+        raise DeadlockError(message) from None
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    start_warming_up()
+    print(f"Deadlock Explorer is at http://{host}:{port}{app.get_relative_path('/')}", flush=True)
+    server.run()

@@ -1,1 +1,0 @@
-"""The frame of the dashboard: the app, its shell, and how pages and their panels work."""

@@ -1,1 +1,0 @@
-"""What a user sees: results as sentences, charts, tables and diagrams."""

@@ -1,1 +1,0 @@
-"""The views of the closed page, one module a tab, and what they share."""
