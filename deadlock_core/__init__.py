@@ -37,8 +37,10 @@ from deadlock_core.errors import (
     UnsupportedError,
 )
 from deadlock_core.formats import load_network, save_network
+from deadlock_core.model.groups import Group
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node, Vacation
+from deadlock_core.model.pattern import Pattern
 from deadlock_core.progress import watch_progress
 from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
@@ -67,6 +69,7 @@ __all__ = [
     "Distribution",
     "Estimate",
     "Figures",
+    "Group",
     "Headroom",
     "Knot",
     "LoadDependentNetwork",
@@ -77,6 +80,7 @@ __all__ = [
     "NetworkError",
     "Node",
     "NodeMeasures",
+    "Pattern",
     "Simulation",
     "SteadyState",
     "Sweep",

@@ -5,9 +5,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from deadlock_core.model.families import DETERMINISTIC, EXPONENTIAL, GAMMA, LOGNORMAL, TWO_PHASES
+from deadlock_core.model.families import (
+    DETERMINISTIC,
+    EXPONENTIAL,
+    GAMMA,
+    LOGNORMAL,
+    TWO_PHASES,
+    UNIFORM,
+    WEIBULL,
+)
 
 LEAST_CV, MOST_CV = 0.001, 100.0
+_WIDEST_UNIFORM = 1 / math.sqrt(3) + 1e-9
+"""The coefficient of variation of a uniform time from 0, with room for rounding."""
 
 
 class Fit(NamedTuple):
@@ -64,6 +74,21 @@ def _coxian(mean: float, scv: float) -> Fit:
     return Fit(GAMMA, mean / (phases - skip), phases - 1, 1 - skip)
 
 
+def _uniform(mean: float, scv: float) -> Fit:
+    half_width = min(mean, mean * math.sqrt(3 * scv))
+    return Fit(UNIFORM, mean - half_width, 2 * half_width)
+
+
+def _weibull(mean: float, scv: float) -> Fit:
+    """The variation rises with 1 over the shape, which bisection finds."""
+    low, high = 0.0, 20.0
+    for _ in range(70):
+        power = (low + high) / 2
+        too_wide = math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power) > math.log1p(scv)
+        low, high = (low, power) if too_wide else (power, high)
+    return Fit(WEIBULL, mean / math.gamma(1 + power), power)
+
+
 SHAPES = {
     shape.name: shape
     for shape in (
@@ -72,6 +97,8 @@ SHAPES = {
         Shape("lognormal", "Some very long (lognormal)", _lognormal),
         Shape("gamma", "Around the mean (gamma)", _gamma),
         Shape("coxian", "In stages (Coxian)", _coxian),
+        Shape("uniform", "Evenly over a range (uniform)", _uniform, None, 0, _WIDEST_UNIFORM, 2),
+        Shape("weibull", "Weibull", _weibull, version=2),
     )
 }
 

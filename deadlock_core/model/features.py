@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from deadlock_core.errors import UnsupportedError
-from deadlock_core.model.fields import in_use
+from deadlock_core.model.distributions import SHAPES
+from deadlock_core.model.fields import Field, in_use
 from deadlock_core.model.mechanisms import Mechanism
 
 if TYPE_CHECKING:
@@ -43,8 +44,9 @@ class Scope:
         if network.mechanism not in self.mechanisms:
             known = " or ".join(mechanism.name for mechanism in self.mechanisms)
             yield f"The blocking is {network.blocking}, and {self.method} needs {known}."
-        for owner, name in fields_in_use(network):
-            if name not in BASIC_FIELDS and name not in self.fields:
+        for owner, field in fields_in_use(network):
+            name = field.name
+            if field.about.changes_flow and name not in BASIC_FIELDS and name not in self.fields:
                 yield f'{owner} has the field "{name}", which {self.method} cannot honour.'
         for node in network.nodes:
             if node.service_shape not in self.shapes:
@@ -54,7 +56,25 @@ class Scope:
                 )
 
 
-def fields_in_use(network: "Network") -> Iterator[tuple[str, str]]:
-    """Who has each field that changes the flow and is not at its default, and the field's name."""
+def fields_in_use(network: "Network") -> Iterator[tuple[str, Field]]:
+    """Each field that is not at its default, after the words for who has it."""
     for owner, value in (("The network", network), *((f'"{n.name}"', n) for n in network.nodes)):
-        yield from ((owner, field.name) for field in in_use(value) if field.about.changes_flow)
+        yield from ((owner, field) for field in in_use(value))
+
+
+def hospital_fields(network: "Network") -> list[tuple[str, Field]]:
+    """The fields in use that came with version 2, and who has each."""
+    return [(owner, field) for owner, field in fields_in_use(network) if field.about.version > 1]
+
+
+def is_hospital(network: "Network") -> bool:
+    """Whether a field of version 2 changes the flow, so that patients must be told apart."""
+    return network.version > 1 and any(f.about.changes_flow for _, f in hospital_fields(network))
+
+
+def least_version(network: "Network") -> int:
+    """The first version of the network file that can hold a network."""
+    return max(
+        *(field.about.version for _, field in fields_in_use(network)),
+        *(SHAPES[node.service_shape].version for node in network.nodes),
+    )

@@ -7,13 +7,15 @@ from pydantic import Field, model_validator
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.model.consistency import check_consistency
+from deadlock_core.model.features import least_version
 from deadlock_core.model.fields import About, chain_key, only_rates, written
+from deadlock_core.model.groups import Group
 from deadlock_core.model.mechanisms import BAS, MECHANISMS, Blocking, Mechanism
 from deadlock_core.model.node import Node
 from deadlock_core.model.parameters import find_parameter
 from deadlock_core.model.routing import exit_share
 from deadlock_core.model.validation import Frozen
-from deadlock_core.model.values import MAX_NODES, Count, Label, PositiveCount, Routing
+from deadlock_core.model.values import MAX_GROUPS, MAX_NODES, Count, Label, PositiveCount, Routing
 
 
 def _possible_routes(routing: Routing) -> Hashable:
@@ -23,7 +25,14 @@ def _possible_routes(routing: Routing) -> Hashable:
 class Network(Frozen):
     """Nodes and the routing between them. Its fields are those of the network file."""
 
-    version: Annotated[Literal[1], About("The version of the file format.", changes_flow=False)] = 1
+    version: Annotated[
+        Literal[1, 2],
+        About(
+            "The version of the file format: always the first that has all the fields in use.",
+            changes_flow=False,
+            chain_key=only_rates,
+        ),
+    ] = 1
     name: Annotated[
         Label | None,
         About("A title.", label="Name of the plan", changes_flow=False, chain_key=only_rates),
@@ -57,6 +66,11 @@ class Network(Frozen):
         tuple[Count, ...] | None, About("The customers at each node at time 0, none blocked.")
     ] = None
     blocking: Annotated[Blocking, About("The blocking mechanism.", label="Blocking")] = BAS.name
+    groups: Annotated[
+        tuple[Group, ...],
+        Field(max_length=MAX_GROUPS),
+        About("Kinds of patient. A node's own arrivals and the start are of no group.", version=2),
+    ] = ()
 
     if TYPE_CHECKING:  # Lists and dictionaries will do for tuples and nodes.
 
@@ -110,6 +124,7 @@ class Network(Frozen):
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_consistency(self)
+        object.__setattr__(self, "version", least_version(self))
         return self
 
 

@@ -1,14 +1,23 @@
 """A node of a network, and the declaration of each of its fields."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
+from pydantic import AfterValidator, Field
+
+from deadlock_core.model.delays import Delay, DischargeDelays
 from deadlock_core.model.distributions import ServiceShape
 from deadlock_core.model.fields import About, only_rates
+from deadlock_core.model.pattern import Pattern, ReleasePattern
 from deadlock_core.model.validation import Frozen
 from deadlock_core.model.values import (
+    MAX_NODES,
+    SHARED,
+    ArrivalVariation,
     Count,
     Flag,
+    FrozenDict,
     Label,
+    ListPlaces,
     Positive,
     PositiveCount,
     Rate,
@@ -105,6 +114,102 @@ class Node(Frozen):
             cell="cv",
         ),
     ] = None
+    waiting_list: Annotated[
+        ListPlaces,
+        About(
+            "Places for outside arrivals who wait without a bed. Where it is given, even as 0, "
+            "the queue is for transfers alone.",
+            label="Waiting list",
+            unlimited=True,
+            version=2,
+        ),
+    ] = SHARED
+    patience: Annotated[
+        Positive | None,
+        About(
+            "The mean of an exponential time after which a patient on the list gives up.",
+            label="Give up after",
+            dimension="time",
+            version=2,
+        ),
+    ] = None
+    admit: Annotated[
+        Literal["longest_waiting", "transfers_first"],
+        About(
+            "Whether a free bed goes to whoever asked first, or to a transfer before the list.",
+            label="A free bed goes to",
+            version=2,
+        ),
+    ] = "longest_waiting"
+    overflow: Annotated[
+        tuple[Label, ...],
+        Field(max_length=MAX_NODES),
+        About(
+            "Other nodes, in order, whose free beds its patients may take.",
+            label="When full, use beds on",
+            version=2,
+        ),
+    ] = ()
+    arrival_pattern: Annotated[
+        Pattern | None,
+        About(
+            "Multiplies the arrival rate through time.",
+            label="Admissions through time",
+            version=2,
+        ),
+    ] = None
+    servers_pattern: Annotated[
+        Pattern | None,
+        About(
+            "The open beds through time, from 0 to all.",
+            label="Open beds through time",
+            version=2,
+        ),
+    ] = None
+    release_pattern: Annotated[
+        ReleasePattern | None,
+        About(
+            "1 or 0 through time. A stay that ends during a 0 lasts until the next 1.",
+            label="When patients may leave",
+            version=2,
+        ),
+    ] = None
+    arrival_cv: Annotated[
+        ArrivalVariation | None,
+        About(
+            "The coefficient of variation of the gaps between arrivals. Absent, they are Poisson.",
+            label="Variability of admissions",
+            version=2,
+        ),
+    ] = None
+    discharge_delays: Annotated[
+        DischargeDelays,
+        About(
+            "Shares of those who leave the network from here who keep their bed for longer.",
+            label="Discharge delays",
+            version=2,
+        ),
+    ] = ()
+    transfer_delays: Annotated[
+        dict[Label, Delay],
+        AfterValidator(FrozenDict),
+        About(
+            "By destination, the time for which a patient who is given the next bed holds both.",
+            label="Transfer delays",
+            version=2,
+        ),
+    ] = FrozenDict()
+    bed_cost: Annotated[
+        Rate | None,
+        About(
+            "The cost of one open bed per unit of time.",
+            label="Cost of a bed",
+            dimension="rate",
+            changes_flow=False,
+            chain_key=only_rates,
+            version=2,
+        ),
+    ] = None
 
     @property
     def capacity(self) -> int | None:
@@ -112,3 +217,13 @@ class Node(Frozen):
         if self.servers is None or self.queue_capacity is None:
             return None
         return self.servers + self.queue_capacity
+
+    @property
+    def has_list(self) -> bool:
+        """Whether outside arrivals wait on a list of their own, and never in the queue."""
+        return self.waiting_list != SHARED
+
+    @property
+    def list_places(self) -> int | None:
+        """The places on the waiting list: 0 if there is none, and None if it is unlimited."""
+        return 0 if isinstance(self.waiting_list, str) else self.waiting_list

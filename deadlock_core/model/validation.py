@@ -1,7 +1,7 @@
 """The base of the models, whose errors name the place, the cause and the way out."""
 
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -22,6 +22,7 @@ _DEMANDS = {
     "string_too_long": "must have at most {max_length} characters",
     "tuple_type": "must be a list",
     "model_type": "must be an object with named fields",
+    "dict_type": "must be an object with the names of nodes as its keys",
     "literal_error": "must be {expected}",
     "value_error": "{error}",
 }
@@ -58,26 +59,30 @@ def _explain(error: ValidationError, fields: Mapping[str, Any], root: Any) -> Ne
     if isinstance(context.get("error"), NetworkError):
         return NetworkError(str(context["error"]), context["error"].location)
     model, given = error.title.lower(), reprlib.repr(finding["input"])
-    place = _describe(location, fields) if model == "network" else f"The {model}'s {location[-1]}"
+    place = _describe(location, fields) if model == "network" else _describe_part(model, location)
     if kind == "extra_forbidden":
-        in_node = model == "network" and location[0] == "nodes"
-        where = f"Node {_node(location[1], fields)}" if in_node else f"The {model}"
+        where = _describe(location[:-1], fields) if model == "network" else f"The {model}"
         unknown = str(location[-1])[:50]
         advice = suggestion(unknown, fields_of(_owner(root, location)))
         message = f'{where} has an unknown field "{unknown}". {advice}'
     elif location == ("version",) and not isinstance(finding["input"], int):
-        message = f"The version must be the number 1, without quotes; it is {given}."
+        message = f"The version must be the number 1 or 2, without quotes; it is {given}."
     elif location == ("version",):
-        message = f"The file is of version {given}, and this release reads version 1."
+        message = f"The file is of version {given}, and this release reads versions 1 and 2."
     elif kind == "missing":
         message = f"{place} is missing."
-    elif kind == "too_short":
+    elif location == ("nodes",) and kind == "too_short":
         message = "A network needs at least one node."
+    elif location in (("nodes",), ("groups",)) and kind == "too_long":
+        message = f"A network can have at most {context['max_length']} {location[0]}."
+    elif kind == "too_short":
+        message = f"{place} must not be empty."
     elif kind == "too_long":
-        message = f"A network can have at most {context['max_length']} nodes."
+        message = f"{place} can have at most {context['max_length']:,} entries."
     else:
         demand = _DEMANDS[kind].format(**context) if kind in _DEMANDS else "is not valid"
-        message = f"{place} {demand}; it is {given}."
+        whole = kind == "value_error" and not isinstance(finding["input"], str | int | float)
+        message = f"{place} {demand}." if whole else f"{place} {demand}; it is {given}."
     return NetworkError(message, location)
 
 
@@ -92,25 +97,42 @@ def _owner(model: type[BaseModel], location: Location) -> type[BaseModel]:
     return model
 
 
+def _describe_part(model: str, location: Location) -> str:
+    return f"The {model}'s {_path(location)}" if location else f"The {model}"
+
+
+def _path(location: Iterable[str | int]) -> str:
+    """`steps.3`, in which entries are counted from 1."""
+    return ".".join(str(step + 1) if isinstance(step, int) else step[:60] for step in location)
+
+
 def _describe(location: Location, fields: Mapping[str, Any]) -> str:
     match location:
         case ("nodes", index):
-            return f"Node {_node(index, fields)}"
+            return f"Node {_named(index, fields)}"
         case ("nodes", index, *path):
-            return f"The {'.'.join(map(str, path))} of node {_node(index, fields)}"
+            return f"The {_path(path)} of node {_named(index, fields)}"
+        case ("groups", index):
+            return f"Group {_named(index, fields, 'groups')}"
+        case ("groups", index, "nodes", name):
+            return f'Group {_named(index, fields, "groups")} at "{name!s:.60}"'
+        case ("groups", index, "nodes", name, *path):
+            return f'The {_path(path)} of group {_named(index, fields, "groups")} at "{name!s:.60}"'
+        case ("groups", index, *path):
+            return f"The {_path(path)} of group {_named(index, fields, 'groups')}"
         case ("routing", source):
-            return f"Routing from node {_node(source, fields)}"
+            return f"Routing from node {_named(source, fields)}"
         case ("routing", source, target):
-            return f"Routing from node {_node(source, fields)} to {_node(target, fields)}"
+            return f"Routing from node {_named(source, fields)} to {_named(target, fields)}"
         case ("start", index):
-            return f"The start of node {_node(index, fields)}"
+            return f"The start of node {_named(index, fields)}"
     return f'The field "{location[0]}"' if location else "The network"
 
 
-def _node(index: Any, fields: Mapping[str, Any]) -> str:
-    """A node's name in quotes or, failing that, its number."""
+def _named(index: Any, fields: Mapping[str, Any], among: str = "nodes") -> str:
+    """The name of a node, or of a group, in quotes or, failing that, its number."""
     try:
-        node = fields["nodes"][index]
+        node = fields[among][index]
         name = node["name"] if isinstance(node, Mapping) else node.name
     except (LookupError, TypeError, AttributeError):
         name = None

@@ -29,7 +29,7 @@ FIRST_ROOM = 2**12
 MAX_ROOM = 2**18
 ARRIVAL = -1
 SIMULATION_SCOPE = Scope(
-    MECHANISMS_WITH_RULES, SHAPES, ("willingness", "vacation"), "the simulator"
+    MECHANISMS_WITH_RULES, tuple(SHAPES)[:5], ("willingness", "vacation"), "the simulator"
 )
 
 CLOCK = np.dtype(

@@ -37,7 +37,7 @@ def changed(node=(), **fields):
         (changed(routing=[[0, 0]]), "a row for each node: 2, not 1"),
         (changed(start=[5, 0]), 'puts 5 at "A", which holds 4'),
         (changed(population=3), '"A" has no arrivals'),
-        (changed(version=2, colour=1), "version 2, and this release reads version 1"),
+        (changed(version=3, colour=1), "version 3, and this release reads versions 1 and 2"),
         ({"nodes": [{"name": "A"}], "routing": [[0]]}, 'service_rate of node "A" is missing'),
         ({"nodes": [], "routing": []}, "at least one node"),
         ([], "A network is an object"),

@@ -161,7 +161,7 @@ def test_three_digits_are_decimals_only_where_the_file_shows_it(separator, rate,
         (["population,1,000", "name,mean_stay,A", "A,1,1"], "Cell C1: population takes one value"),
         (["population,2", "name,mean_stay,A", "A,1,1"], "Cell B1: The population is 2"),
         (["blocking,BAS", "blocking,RS-RD", "name,mean_stay", "A,1"], "Cell A2: blocking is given"),
-        (["version,2", "name,mean_stay", "A,1"], "Cell B1: The file is of version 2"),
+        (["version,3", "name,mean_stay", "A,1"], "Cell B1: The file is of version 3"),
     ],
 )
 def test_an_error_names_the_cell_and_the_cause(lines, message):
