@@ -1,8 +1,10 @@
 # Every target sets up its own environment in .venv. Pass options with ARGS="...".
 PYTHON ?= python3
 BIN := .venv/bin
+# Only the two targets that check or format the scripts need Node.
+BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint format benchmark
 
 run: .venv/run.stamp
 	$(BIN)/python app.py $(ARGS)
@@ -15,6 +17,11 @@ lint: .venv/test.stamp
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) ci --error-on-warnings
+
+format: .venv/test.stamp
+	$(BIN)/ruff format .
+	$(BIOME) check --write
 
 benchmark: .venv/benchmark.stamp
 	$(BIN)/python -m benchmarks.$(NAME) $(ARGS)

@@ -10,8 +10,7 @@ window.deadlock = {
   setProps: (id, props) => window.dash_clientside.set_props(id, props),
 
   // An HTML element, or with `svg` an SVG one. Children that are strings become text, never markup.
-  html: (tag, attributes, ...children) =>
-    deadlock.fill(document.createElement(tag), attributes, children),
+  html: (tag, attributes, ...children) => deadlock.fill(document.createElement(tag), attributes, children),
   svg: (tag, attributes, ...children) =>
     deadlock.fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children),
   fill(element, attributes = {}, children = []) {

@@ -8,7 +8,12 @@ deadlock.shapes = (() => {
 
   // The point at `share` of a Bézier curve, which is a list of two to four points.
   const along = (curve, share) =>
-    curve.length === 1 ? curve[0] : along(curve.slice(1).map((next, index) => mix(curve[index], next, share)), share);
+    curve.length === 1
+      ? curve[0]
+      : along(
+          curve.slice(1).map((next, index) => mix(curve[index], next, share)),
+          share,
+        );
 
   // Where the line from the centre of a box {x, y, width, height}, or a disc {x, y, radius}, to a point leaves it.
   function rim(box, toward, gap = 3) {
@@ -30,14 +35,22 @@ deadlock.shapes = (() => {
   function loop(box, side, reach = 44) {
     const [y, half] = [box.y + side * (box.height / 2 + 3), Math.min(box.width * 0.3, 46)];
     const far = y + side * reach;
-    return [{ x: box.x + half, y }, { x: box.x + half + 8, y: far }, { x: box.x - half - 8, y: far }, { x: box.x - half, y }];
+    return [
+      { x: box.x + half, y },
+      { x: box.x + half + 8, y: far },
+      { x: box.x - half - 8, y: far },
+      { x: box.x - half, y },
+    ];
   }
 
   // The path data of an arrow's line and of its head.
   function arrowOutline(curve, head) {
     const [before, tip] = curve.slice(-2);
     const angle = Math.atan2(tip.y - before.y, tip.x - before.x);
-    const back = (turn, length) => ({ x: tip.x - length * Math.cos(angle + turn), y: tip.y - length * Math.sin(angle + turn) });
+    const back = (turn, length) => ({
+      x: tip.x - length * Math.cos(angle + turn),
+      y: tip.y - length * Math.sin(angle + turn),
+    });
     const pair = ({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`;
     const [start, ...rest] = [...curve.slice(0, -1), back(0, head * 0.7)].map(pair);
     const corners = [tip, back(0.45, head), back(-0.45, head)].map(pair).join(" ");
@@ -54,7 +67,9 @@ deadlock.shapes = (() => {
   function encircle(boxes, gapX, gapY) {
     const count = boxes.length;
     const turn = count === 4 ? -0.75 * Math.PI : -Math.PI / 2;
-    const units = boxes.map((_, index) => turn + (2 * Math.PI * index) / count).map((at) => [Math.cos(at), Math.sin(at)]);
+    const units = boxes
+      .map((_, index) => turn + (2 * Math.PI * index) / count)
+      .map((at) => [Math.cos(at), Math.sin(at)]);
     const width = Math.max(...boxes.map((box) => box.width)) + gapX;
     const height = Math.max(...boxes.map((box) => box.height)) + gapY;
     const apart = units.map(([x, y], index) => {
@@ -62,7 +77,9 @@ deadlock.shapes = (() => {
       return Math.max(Math.abs(x - nextX), Math.abs(y - nextY));
     });
     const scale = count > 1 ? 1 / Math.min(...apart) : 0;
-    boxes.forEach((box, index) => Object.assign(box, { x: units[index][0] * scale * width, y: units[index][1] * scale * height }));
+    boxes.forEach((box, index) =>
+      Object.assign(box, { x: units[index][0] * scale * width, y: units[index][1] * scale * height }),
+    );
   }
 
   // An SVG element whose view holds the boxes, with margins. It is never blown up past `zoom`.

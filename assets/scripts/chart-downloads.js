@@ -22,11 +22,13 @@
       }),
     );
     const header = ["Series", ...titles, ...margins[sides.length]];
-    return "\ufeff" + [header, ...rows].map((row) => row.map(cell).join(",") + "\r\n").join("");
+    const lines = [header, ...rows].map((row) => row.map(cell).join(","));
+    return `\ufeff${lines.join("\r\n")}\r\n`;
   }
 
   deadlock.downloadChart = ({ data, layout }, filename, format) => {
-    if (format === "csv") return deadlock.save(`${filename}.csv`, new Blob([csv({ data, layout })], { type: "text/csv" }));
+    if (format === "csv")
+      return deadlock.save(`${filename}.csv`, new Blob([csv({ data, layout })], { type: "text/csv" }));
     const margin = { l: 80, r: 30, t: 40, b: 60 };
     const alone = { ...layout, margin, paper_bgcolor: "white", showlegend: undefined };
     const size = { width: 900, height: 540, scale: format === "png" ? 2 : 1 };

@@ -10,18 +10,23 @@
   const raised = (power) => [...String(Number(power))].map((sign) => SUPERSCRIPTS[sign]).join("");
 
   function short(value, digits) {
-    if (!value || (value >= 1e-3 && value < 1e5)) return Number(brief(value, digits)).toLocaleString("en", { maximumFractionDigits: 12 });
+    if (!value || (value >= 1e-3 && value < 1e5))
+      return Number(brief(value, digits)).toLocaleString("en", { maximumFractionDigits: 12 });
     const [lead, power] = value.toExponential(digits - 1).split("e");
     return `${Number(lead)}×10${raised(power)}`;
   }
 
-  const written = (value, digits, format) => (format?.endsWith("%") ? `${short(100 * value, digits)}%` : short(value, digits));
+  const written = (value, digits, format) =>
+    format?.endsWith("%") ? `${short(100 * value, digits)}%` : short(value, digits);
 
   function roundTicks(low, high, { dtick, tickformat }) {
     const decade = 10 ** Math.floor(Math.log10((high - low) / 5));
     const step = dtick ?? decade * [1, 2, 5, 10].find((lead) => (high - low) / (lead * decade) <= 6);
     const first = Math.ceil(low / step - 1e-9);
-    const values = Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step);
+    const values = Array.from(
+      { length: Math.floor(high / step + 1e-9) - first + 1 },
+      (_, index) => (first + index) * step,
+    );
     return values.map((value) => [value, written(value, 6, tickformat)]);
   }
 
@@ -33,38 +38,82 @@
     const high = Math.max(...known) > low ? Math.max(...known) : 2 * low || 1;
     const at = (value) => from + ((to - from) * (warp(value) - warp(low))) / (warp(high) - warp(low));
     const power = (words) => words.replace(/<sup>(.*)<\/sup>/, (_, exponent) => raised(exponent));
-    const ticks = axis.tickvals?.map((value, index) => [value, power(axis.ticktext[index])]) ?? (known.length ? roundTicks(low, high, axis) : []);
-    return { at, ticks: ticks.map(([value, words]) => [at(value), words]).filter(([pixel]) => Math.abs(2 * pixel - from - to) <= Math.abs(to - from) + INSET) };
+    const ticks =
+      axis.tickvals?.map((value, index) => [value, power(axis.ticktext[index])]) ??
+      (known.length ? roundTicks(low, high, axis) : []);
+    return {
+      at,
+      ticks: ticks
+        .map(([value, words]) => [at(value), words])
+        .filter(([pixel]) => Math.abs(2 * pixel - from - to) <= Math.abs(to - from) + INSET),
+    };
   }
 
   function drawTrace({ mode, line, marker }, points) {
-    const path = points.map((point, index) => (point ? `${points[index - 1] ? "L" : "M"}${point.x.toFixed(1)} ${point.y.toFixed(1)}` : "")).join("");
+    const path = points
+      .map((point, index) =>
+        point ? `${points[index - 1] ? "L" : "M"}${point.x.toFixed(1)} ${point.y.toFixed(1)}` : "",
+      )
+      .join("");
     const dot = ({ x, y }) =>
       marker.symbol === "diamond-open"
-        ? svg("path", { class: "point", d: `M${x} ${y - 7}l7 7-7 7-7-7z`, fill: "none", stroke: marker.color, "stroke-width": 2 })
+        ? svg("path", {
+            class: "point",
+            d: `M${x} ${y - 7}l7 7-7 7-7-7z`,
+            fill: "none",
+            stroke: marker.color,
+            "stroke-width": 2,
+          })
         : svg("circle", { class: "point", cx: x, cy: y, r: marker.size / 2, fill: marker.color });
     const stroke = { stroke: line.color, "stroke-width": line.width, "stroke-dasharray": line.dash && "3 3" };
-    return svg("g", { class: "trace" }, mode.includes("lines") && svg("path", { class: "curve", d: path, ...stroke }), mode.includes("markers") && points.filter(Boolean).map(dot));
+    return svg(
+      "g",
+      { class: "trace" },
+      mode.includes("lines") && svg("path", { class: "curve", d: path, ...stroke }),
+      mode.includes("markers") && points.filter(Boolean).map(dot),
+    );
   }
 
   // `choose` is called with the x of the point nearest to a click.
   deadlock.sketch = (area, { data, layout }, choose) => {
     const { width, height, margin } = layout;
     const [left, right, top, bottom] = [margin.l, width - margin.r, margin.t, height - margin.b];
-    const across = scale(layout.xaxis, data.flatMap((trace) => trace.x), left + INSET, right - INSET);
-    const up = scale(layout.yaxis, data.flatMap((trace) => trace.y), bottom - INSET, top + INSET);
+    const across = scale(
+      layout.xaxis,
+      data.flatMap((trace) => trace.x),
+      left + INSET,
+      right - INSET,
+    );
+    const up = scale(
+      layout.yaxis,
+      data.flatMap((trace) => trace.y),
+      bottom - INSET,
+      top + INSET,
+    );
     const placed = data.map((trace) =>
       trace.x.map((value, index) => {
-        const point = { x: across.at(value), y: up.at(trace.y[index]), value, result: trace.y[index], name: trace.name };
+        const point = {
+          x: across.at(value),
+          y: up.at(trace.y[index]),
+          value,
+          result: trace.y[index],
+          name: trace.name,
+        };
         return point.result !== null && Number.isFinite(point.x + point.y) ? point : null;
       }),
     );
-    const grid = [...across.ticks.map(([x]) => `M${x} ${top}V${bottom}`), ...up.ticks.map(([y]) => `M${left} ${y}H${right}`)].join("");
+    const grid = [
+      ...across.ticks.map(([x]) => `M${x} ${top}V${bottom}`),
+      ...up.ticks.map(([y]) => `M${left} ${y}H${right}`),
+    ].join("");
     const pointer = svg("g", { class: "pointer" });
 
     function nearest({ offsetX, offsetY }) {
       const distance = ({ x, y }) => Math.hypot(x - offsetX, (y - offsetY) / 4);
-      return placed.flat().filter(Boolean).sort((one, other) => distance(one) - distance(other))[0];
+      return placed
+        .flat()
+        .filter(Boolean)
+        .sort((one, other) => distance(one) - distance(other))[0];
     }
 
     function hover(event) {
@@ -83,7 +132,14 @@
     area.replaceChildren(
       svg(
         "svg",
-        { class: "sketch", width, height, role: "img", "aria-label": "A curve. Its numbers are in the CSV download.", ...listeners },
+        {
+          class: "sketch",
+          width,
+          height,
+          role: "img",
+          "aria-label": "A curve. Its numbers are in the CSV download.",
+          ...listeners,
+        },
         svg("path", { class: "grid", d: grid }),
         across.ticks.map(([x, words]) => svg("text", { x, y: bottom + 16, "text-anchor": "middle" }, words)),
         up.ticks.map(([y, words]) => svg("text", { x: left - 4, y: y + 4, "text-anchor": "end" }, words)),

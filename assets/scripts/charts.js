@@ -56,7 +56,11 @@
       deadlock.downloadChart(JSON.parse(element.dataset.spec), element.parentElement.dataset.name, format);
     };
     const buttons = Object.entries(DOWNLOADS).map(([format, what]) =>
-      html("button", { type: "button", class: "button quiet", title: `Download ${what}`, onclick: () => download(format) }, format.toUpperCase()),
+      html(
+        "button",
+        { type: "button", class: "button quiet", title: `Download ${what}`, onclick: () => download(format) },
+        format.toUpperCase(),
+      ),
     );
     const [area, x, y] = ["plot-area", "x-title", "y-title"].map((kind) => html("div", { class: kind }));
     element.replaceChildren(

@@ -14,7 +14,8 @@
       x: (Math.floor(index / rows) + 0.5) * CELL,
       y: ((index % rows) - (rows - 1) / 2) * CELL,
     }));
-    const rest = count === cells ? null : { spot: spots.pop(), words: count === null ? "∞" : `+${brief(count - cells + 1, 3)}` };
+    const rest =
+      count === cells ? null : { spot: spots.pop(), words: count === null ? "∞" : `+${brief(count - cells + 1, 3)}` };
     return { spots, rest, width: Math.ceil(cells / rows) * CELL, height: rows * CELL };
   }
 
@@ -24,7 +25,15 @@
     const inner = queue.width + (queue.width ? 10 : 0) + servers.width;
     const title = shortened(node.name);
     const width = Math.max(inner, title.length * 8.5 + 22 + 7 * `μ = ${brief(node.service)}`.length) + 2 * PAD;
-    return { node, title, queue, servers, inner, width, height: Math.max(queue.height, servers.height) + TITLE + 2 * PAD };
+    return {
+      node,
+      title,
+      queue,
+      servers,
+      inner,
+      width,
+      height: Math.max(queue.height, servers.height) + TITLE + 2 * PAD,
+    };
   }
 
   // Put the cells of a placed station where they belong. The head of the queue is by the servers.
@@ -32,7 +41,8 @@
     const [left, y] = [box.x - box.inner / 2, box.y + TITLE / 2];
     const cells = ({ spots, rest }) => (rest ? [...spots, rest.spot] : spots);
     for (const spot of cells(box.queue)) Object.assign(spot, { x: left + box.queue.width - spot.x, y: y + spot.y });
-    for (const spot of cells(box.servers)) Object.assign(spot, { x: left + box.inner - box.servers.width + spot.x, y: y + spot.y });
+    for (const spot of cells(box.servers))
+      Object.assign(spot, { x: left + box.inner - box.servers.width + spot.x, y: y + spot.y });
     const stub = (side) => [3, STUB].map((reach) => ({ x: box.x + side * (box.width / 2 + reach), y }));
     Object.assign(box, { entry: stub(-1).reverse(), exit: stub(1) });
   }
@@ -41,7 +51,7 @@
     const { node, queue, servers } = box;
     const top = box.y - box.height / 2 + PAD + 6;
     box.serverShapes = servers.spots.map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 13, class: "server" }));
-    return (box.shape = svg(
+    box.shape = svg(
       "g",
       { class: "station", style: `--node:${node.colour}` },
       frame(box, { class: "frame" }),
@@ -50,7 +60,8 @@
       queue.spots.map((spot) => frame({ ...spot, width: CELL - 4, height: CELL - 4 }, { class: "place", rx: 4 })),
       box.serverShapes,
       [queue.rest, servers.rest].map((rest) => rest && label(rest.spot, rest.words, "small")),
-    ));
+    );
+    return box.shape;
   }
 
   function drawStubs({ node, entry, exit }) {
@@ -62,7 +73,12 @@
   }
 
   const describe = ({ nodes }) =>
-    nodes.slice(0, 12).map((node) => `${node.name}: ${node.servers ?? "unlimited"} servers, ${node.places ?? "unlimited"} queue places.`).join(" ");
+    nodes
+      .slice(0, 12)
+      .map(
+        (node) => `${node.name}: ${node.servers ?? "unlimited"} servers, ${node.places ?? "unlimited"} queue places.`,
+      )
+      .join(" ");
 
   // Returns the SVG element, with the boxes and the curve of each route for whoever animates it.
   deadlock.drawNetwork = (spec, { most = 24, zoom = 1.1 } = {}) => {
@@ -72,18 +88,38 @@
     boxes.forEach(settle);
     const side = (box) => (box.y > 1 ? 1 : -1);
     const curves = spec.routes.map(({ source, target }) =>
-      source === target ? loop(boxes[source], side(boxes[source])) : between(boxes[source], boxes[target], boxes.length > 2 ? 0.12 : 0.3),
+      source === target
+        ? loop(boxes[source], side(boxes[source]))
+        : between(boxes[source], boxes[target], boxes.length > 2 ? 0.12 : 0.3),
     );
-    const margin = (sign) => (spec.routes.some(({ source, target }) => source === target && side(boxes[source]) === sign) ? 50 : 8);
-    const picture = canvas(boxes, { across: stub + 6, above: margin(-1), below: margin(1), zoom, label: `The network. ${describe(spec)}` });
-    const routes = spec.routes.map(({ source }, index) => arrow(curves[index], { style: `--line:${spec.nodes[source].colour}` }));
-    const shares = spec.routes.length > 12 ? [] : spec.routes.map(({ share, source, target }, index) => {
-      // The labels of a route and of the one that comes back keep to different ends.
-      const paired = boxes.length > 2 && source !== target && spec.routes.some((other) => other.source === target && other.target === source);
-      const at = along(curves[index], paired ? 0.34 : 0.5);
-      const aside = boxes.length === 2 && source !== target ? 20 * Math.sign(at.x) : 0;
-      return label({ x: at.x + aside, y: at.y + (source === target ? 9 * side(boxes[source]) : 0) }, brief(share, 3));
+    const margin = (sign) =>
+      spec.routes.some(({ source, target }) => source === target && side(boxes[source]) === sign) ? 50 : 8;
+    const picture = canvas(boxes, {
+      across: stub + 6,
+      above: margin(-1),
+      below: margin(1),
+      zoom,
+      label: `The network. ${describe(spec)}`,
     });
+    const routes = spec.routes.map(({ source }, index) =>
+      arrow(curves[index], { style: `--line:${spec.nodes[source].colour}` }),
+    );
+    const shares =
+      spec.routes.length > 12
+        ? []
+        : spec.routes.map(({ share, source, target }, index) => {
+            // The labels of a route and of the one that comes back keep to different ends.
+            const paired =
+              boxes.length > 2 &&
+              source !== target &&
+              spec.routes.some((other) => other.source === target && other.target === source);
+            const at = along(curves[index], paired ? 0.34 : 0.5);
+            const aside = boxes.length === 2 && source !== target ? 20 * Math.sign(at.x) : 0;
+            return label(
+              { x: at.x + aside, y: at.y + (source === target ? 9 * side(boxes[source]) : 0) },
+              brief(share, 3),
+            );
+          });
     deadlock.fill(picture, {}, [routes, ...boxes.map(drawStubs), boxes.map(drawStation), shares]);
     return { picture, boxes, curves };
   };
@@ -93,7 +129,8 @@
   deadlock.widgets.thumbnail = (element, { nodes, routes }) => {
     const boxes = nodes.map((_, index) => ({ x: 52 * index, y: 0, width: 24, height: 20 }));
     const picture = canvas(boxes, { across: nodes.length > 1 ? 6 : 32, above: 20, below: 6 });
-    const curve = ({ source, target }) => (source === target ? loop(boxes[source], -1, 20) : between(boxes[source], boxes[target], 0.2));
+    const curve = ({ source, target }) =>
+      source === target ? loop(boxes[source], -1, 20) : between(boxes[source], boxes[target], 0.2);
     const shapes = boxes.map((box, index) => frame(box, { rx: 5, fill: nodes[index].colour }));
     element.replaceChildren(deadlock.fill(picture, {}, [routes.map((route) => arrow(curve(route), {}, 6)), shapes]));
   };

@@ -36,7 +36,13 @@
   deadlock.widgets.number = (element, { key, label, help, value, stops, whole, colour }) => {
     const id = `field-${key}`;
     const described = { "aria-describedby": `${id}-help ${id}-error` };
-    const box = html("input", { id, type: "text", inputmode: whole ? "numeric" : "decimal", autocomplete: "off", ...described });
+    const box = html("input", {
+      id,
+      type: "text",
+      inputmode: whole ? "numeric" : "decimal",
+      autocomplete: "off",
+      ...described,
+    });
     const slider = html("input", { type: "range", min: 0, max: stops.length - 1, "aria-label": label, ...described });
     const error = html("div", { id: `${id}-error`, class: "field-error", "aria-live": "polite" });
     const ready = () => key in deadlock.link.rules();
@@ -70,7 +76,10 @@
       else take(String(Number(text)).replace("e+", "e"), true);
     }
 
-    slider.addEventListener("input", () => ready() && take(String(Math.min(stops[slider.value], room(key, deadlock.link.values())))));
+    slider.addEventListener(
+      "input",
+      () => ready() && take(String(Math.min(stops[slider.value], room(key, deadlock.link.values())))),
+    );
     box.addEventListener("change", takeTyped);
     box.addEventListener("input", () => {
       clearTimeout(timer);

@@ -19,7 +19,11 @@
       return all;
     }
     const columns = Math.min(room < NARROW ? 2 : 7, Math.ceil(Math.sqrt(count)));
-    return all.map((spot, index) => ({ ...spot, x: (index % columns) * (width + 52), y: Math.floor(index / columns) * (height + 56) }));
+    return all.map((spot, index) => ({
+      ...spot,
+      x: (index % columns) * (width + 52),
+      y: Math.floor(index / columns) * (height + 56),
+    }));
   }
 
   // Exchange the spots of two boxes for as long as that shortens the arrows.
@@ -29,7 +33,12 @@
       neighbours[source].push([target, pullOf(weight)]);
       neighbours[target].push([source, pullOf(weight)]);
     }
-    const reach = (one) => neighbours[one].reduce((sum, [other, pull]) => sum + pull * Math.hypot(places[one].x - places[other].x, places[one].y - places[other].y), 0);
+    const reach = (one) =>
+      neighbours[one].reduce(
+        (sum, [other, pull]) =>
+          sum + pull * Math.hypot(places[one].x - places[other].x, places[one].y - places[other].y),
+        0,
+      );
     const exchange = (one, other) => ([places[one], places[other]] = [places[other], places[one]]);
     const passes = Math.min(8, Math.floor(2e6 / (places.length * arrows.length + 1)));
     for (let pass = 0; pass < passes; pass++) {
@@ -49,8 +58,11 @@
     const [from, to] = [places[source], places[target]];
     if (places.length === 2) return between(from, to);
     const others = places.length > MOST_ON_A_RING ? [] : places.filter((place) => place !== from && place !== to);
-    const covers = (place, { x, y }) => Math.abs(x - place.x) < place.width / 2 + 12 && Math.abs(y - place.y) < place.height / 2 + 12;
-    const hidden = (curve) => [1, 2, 3, 4, 5, 6, 7, 8, 9].filter((step) => others.some((place) => covers(place, along(curve, step / 10)))).length;
+    const covers = (place, { x, y }) =>
+      Math.abs(x - place.x) < place.width / 2 + 12 && Math.abs(y - place.y) < place.height / 2 + 12;
+    const hidden = (curve) =>
+      [1, 2, 3, 4, 5, 6, 7, 8, 9].filter((step) => others.some((place) => covers(place, along(curve, step / 10))))
+        .length;
     const curves = [0.1, 0.2, -0.03, -0.15, 0.3, -0.26].map((bend) => between(from, to, bend));
     return curves.reduce((best, curve) => (hidden(curve) < hidden(best) ? curve : best));
   }
@@ -59,16 +71,26 @@
   function beside(curve, thickness) {
     const [middle, [start], end] = [along(curve, 0.5), curve, curve.at(-1)];
     const [across, down] = ["x", "y"].map((axis) => (2 * middle[axis] > start[axis] + end[axis] ? 1 : -1));
-    if (Math.abs(end.x - start.x) >= Math.abs(end.y - start.y)) return { x: middle.x, y: middle.y + down * (13 + thickness / 2), side: "" };
+    if (Math.abs(end.x - start.x) >= Math.abs(end.y - start.y))
+      return { x: middle.x, y: middle.y + down * (13 + thickness / 2), side: "" };
     return { x: middle.x + across * (5 + thickness / 2), y: middle.y, side: across > 0 ? "right" : "left" };
   }
 
   function drawBox({ name, lines, tint, lit, colour }, place) {
-    const row = (index) => ({ x: place.x - place.width / 2 + PAD, y: place.y - place.height / 2 + PAD + 8 + index * LINE });
+    const row = (index) => ({
+      x: place.x - place.width / 2 + PAD,
+      y: place.y - place.height / 2 + PAD + 8 + index * LINE,
+    });
     const title = row(0);
     return svg(
       "g",
-      { class: `box ${lit ? "lit" : ""}`, style: `--tint:${100 * tint}%`, tabindex: 0, role: "img", "aria-label": [name, ...lines].join(". ") },
+      {
+        class: `box ${lit ? "lit" : ""}`,
+        style: `--tint:${100 * tint}%`,
+        tabindex: 0,
+        role: "img",
+        "aria-label": [name, ...lines].join(". "),
+      },
       svg("title", {}, name),
       frame(place, { rx: 10 }),
       colour && svg("circle", { cx: title.x + 5, cy: title.y, r: 5, fill: colour }),
@@ -80,7 +102,11 @@
   function drawArrow({ weight, tint, lit, label: words }, curve, scale, labelled) {
     const share = scale.uniform ? 0.15 : weight / scale.heaviest;
     const thickness = Math.max(lit ? 3 : 1, 1 + (scale.crowded ? 1.5 : 7) * share);
-    const usual = scale.crowded ? 0.25 + tint : labelled || scale.uniform ? 1 : 0.55 + 0.45 * Math.max(Math.sqrt(share), tint);
+    const usual = scale.crowded
+      ? 0.25 + tint
+      : labelled || scale.uniform
+        ? 1
+        : 0.55 + 0.45 * Math.max(Math.sqrt(share), tint);
     const spot = beside(curve, thickness);
     const style = `--thickness:${thickness};--tint:${100 * tint}%;--strength:${lit ? 1 : usual}`;
     return [
@@ -90,7 +116,8 @@
   }
 
   deadlock.widgets.flow = (element, { label: title, boxes, arrows }) => {
-    const longest = (box) => Math.max(Math.min(box.name.length, 24) * 9 + 16, ...box.lines.map((line) => line.length * 6.9));
+    const longest = (box) =>
+      Math.max(Math.min(box.name.length, 24) * 9 + 16, ...box.lines.map((line) => line.length * 6.9));
     const width = Math.max(64, ...boxes.map(longest)) + 2 * PAD;
     const height = (1 + Math.max(...boxes.map((box) => box.lines.length))) * LINE + 2 * PAD;
     const room = element.clientWidth || NARROW;
@@ -100,11 +127,19 @@
     const pullOf = (weight) => (!ring && weight > ranked[0].weight / 3 ? 8 : 1);
     const places = untangle(spots(boxes.length, width, height, room), arrows, pullOf);
     const side = (index) => (ring && places[index].y > 1 ? 1 : -1);
-    const curve = ({ source, target }) => (source === target ? loop(places[source], side(source), 40) : clearest(places, source, target));
+    const curve = ({ source, target }) =>
+      source === target ? loop(places[source], side(source), 40) : clearest(places, source, target);
 
-    const scale = { heaviest: ranked[0]?.weight, uniform: ranked[0]?.weight === ranked.at(-1)?.weight, crowded: arrows.length > CROWD };
+    const scale = {
+      heaviest: ranked[0]?.weight,
+      uniform: ranked[0]?.weight === ranked.at(-1)?.weight,
+      crowded: arrows.length > CROWD,
+    };
     const cutoff = ranked[MOST_LABELS] ? Math.max(ranked[MOST_LABELS].weight, scale.heaviest / 8) : -1;
-    const drawn = ranked.reverse().map((route) => ({ ...route, parts: drawArrow(route, curve(route), scale, route.weight > cutoff && ring && !scale.crowded) }));
+    const drawn = ranked.reverse().map((route) => ({
+      ...route,
+      parts: drawArrow(route, curve(route), scale, route.weight > cutoff && ring && !scale.crowded),
+    }));
     const shapes = boxes.map((box, index) => drawBox(box, places[index]));
 
     const single = (index) => {
@@ -114,13 +149,25 @@
       }
     };
     shapes.forEach((shape, index) =>
-      deadlock.fill(shape, { onpointerenter: () => single(index), onfocus: () => single(index), onpointerleave: () => single(null), onblur: () => single(null) }),
+      deadlock.fill(shape, {
+        onpointerenter: () => single(index),
+        onfocus: () => single(index),
+        onpointerleave: () => single(null),
+        onblur: () => single(null),
+      }),
     );
 
-    const margin = (sign) => (arrows.some(({ source, target }) => source === target && side(source) === sign) ? 56 : boxes.length === 2 ? 30 : 6);
+    const margin = (sign) =>
+      arrows.some(({ source, target }) => source === target && side(source) === sign)
+        ? 56
+        : boxes.length === 2
+          ? 30
+          : 6;
     const picture = canvas(places, { across: 24, above: margin(-1), below: margin(1), zoom: 1.1, label: title });
     picture.setAttribute("role", "group");
     picture.style.minWidth = `${SMALLEST_SCALE * picture.viewBox.baseVal.width}px`;
-    element.replaceChildren(deadlock.fill(picture, {}, [drawn.map(({ parts }) => parts[0]), shapes, drawn.map(({ parts }) => parts[1])]));
+    element.replaceChildren(
+      deadlock.fill(picture, {}, [drawn.map(({ parts }) => parts[0]), shapes, drawn.map(({ parts }) => parts[1])]),
+    );
   };
 })();

@@ -15,7 +15,8 @@
 
   function visitor() {
     try {
-      return (localStorage.deadlockVisitor ??= random());
+      localStorage.deadlockVisitor ??= random();
+      return localStorage.deadlockVisitor;
     } catch {
       return random();
     }
@@ -137,6 +138,11 @@
   });
 
   deadlock.actions.copyLink = () => deadlock.copy(location.href, "Link copied");
-  deadlock.actions.pin = () => change({ pin: Object.entries(carried()).map((pair) => pair.join(":")).join() });
+  deadlock.actions.pin = () =>
+    change({
+      pin: Object.entries(carried())
+        .map((pair) => pair.join(":"))
+        .join(),
+    });
   deadlock.actions.newSeed = () => change({ seed: String(1 + Math.floor(Math.random() * 99999)) });
 })();

@@ -4,7 +4,8 @@
 (() => {
   const HOLD_MS = 10000;
   const bare = (path) => path.replace(/\/$/, "");
-  const pick = (values, keys) => Object.fromEntries(keys.filter((key) => values?.[key]).map((key) => [key, values[key]]));
+  const pick = (values, keys) =>
+    Object.fromEntries(keys.filter((key) => values?.[key]).map((key) => [key, values[key]]));
   let arriving = true;
 
   function recall(key) {
@@ -58,7 +59,8 @@
     );
     if (returning ? height : place) holding.observe(document.body);
     const letGo = () => holding.disconnect();
-    for (const type of ["wheel", "pointerdown", "keydown"]) addEventListener(type, letGo, { once: true, passive: true });
+    for (const type of ["wheel", "pointerdown", "keydown"])
+      addEventListener(type, letGo, { once: true, passive: true });
     setTimeout(letGo, HOLD_MS);
     arriving = false;
   }

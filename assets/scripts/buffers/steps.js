@@ -14,9 +14,20 @@
     const picture = html("div", { class: "flow" });
     const caption = html("p", { class: "caption", "aria-live": "polite" });
     const clock = html("p", { class: "clock" });
-    const scrubber = html("input", { type: "range", min: 0, max: last, "aria-label": "Step of BUFFER", oninput: () => jump(scrubber.valueAsNumber) });
-    const button = (label, onclick, kind = "") => html("button", { type: "button", class: `button ${kind}`, onclick }, label);
-    const [back, play, next] = [button("Back", () => jump(at - 1)), button("Play", toggle, "primary"), button("Next", () => jump(at + 1))];
+    const scrubber = html("input", {
+      type: "range",
+      min: 0,
+      max: last,
+      "aria-label": "Step of BUFFER",
+      oninput: () => jump(scrubber.valueAsNumber),
+    });
+    const button = (label, onclick, kind = "") =>
+      html("button", { type: "button", class: `button ${kind}`, onclick }, label);
+    const [back, play, next] = [
+      button("Back", () => jump(at - 1)),
+      button("Play", toggle, "primary"),
+      button("Next", () => jump(at + 1)),
+    ];
 
     function drawGraph(taken, current) {
       const grown = new Map(taken.map((step) => [step.node, step.holds]));
@@ -29,7 +40,14 @@
         tint: current?.added && current.node === index ? 1 : 0,
         lit: on(lit, index),
       }));
-      const arrows = routes.map(([source, target]) => ({ source, target, weight: 1, label: "", tint: 0, lit: lit.has(String([source, target])) }));
+      const arrows = routes.map(([source, target]) => ({
+        source,
+        target,
+        weight: 1,
+        label: "",
+        tint: 0,
+        lit: lit.has(String([source, target])),
+      }));
       deadlock.widgets.flow(picture, { label: "The cactus, with the cycle in hand lit", boxes, arrows });
       picture.classList.toggle("harmless", !current?.added);
       picture.querySelectorAll(".box").forEach((box, index) => box.classList.toggle("safe", !on(left, index)));
@@ -78,7 +96,11 @@
       html("div", { class: "story" }, caption),
       html("div", { class: "timeline" }, html("div", { class: "track" }, scrubber), clock),
       html("div", { class: "row transport" }, back, play, next),
-      html("p", { class: "hint" }, "The cycle in hand is lit, in orange if it lacks room, and the node that grows is filled. Green nodes are on safe cycles only."),
+      html(
+        "p",
+        { class: "hint" },
+        "The cycle in hand is lit, in orange if it lacks room, and the node that grows is filled. Green nodes are on safe cycles only.",
+      ),
     );
     go(0);
   };

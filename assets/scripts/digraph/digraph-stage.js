@@ -50,8 +50,12 @@ deadlock.digraphStage = (network, frames) => {
     const key = `${node},${index},${toward}`;
     if (!bundles.has(key)) {
       const from = vertices[node][index];
-      const outlines = vertices[toward].map((to) => arrowOutline(to === from ? selfLoop(from) : between(from, to, 0.1), 11));
-      const [lines, heads] = ["line", "head"].map((part) => svg("path", { class: part, d: outlines.map((outline) => outline[part]).join("") }));
+      const outlines = vertices[toward].map((to) =>
+        arrowOutline(to === from ? selfLoop(from) : between(from, to, 0.1), 11),
+      );
+      const [lines, heads] = ["line", "head"].map((part) =>
+        svg("path", { class: part, d: outlines.map((outline) => outline[part]).join("") }),
+      );
       bundles.set(key, edges.appendChild(svg("g", { "data-edges": outlines.length }, lines, heads)));
     }
     return bundles.get(key);

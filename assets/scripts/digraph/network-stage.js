@@ -6,7 +6,11 @@ deadlock.drawCustomer = (kind, name, toward) => {
   const { svg } = deadlock;
   const parts =
     kind === "blocked"
-      ? [svg("rect", { x: -14, y: -14, width: 28, height: 28, rx: 3 }), svg("text", { y: -5 }, name), svg("text", { y: 6 }, `→${toward}`)]
+      ? [
+          svg("rect", { x: -14, y: -14, width: 28, height: 28, rx: 3 }),
+          svg("text", { y: -5 }, name),
+          svg("text", { y: 6 }, `→${toward}`),
+        ]
       : [svg("circle", { r: 10.5 }), svg("text", {}, name)];
   return svg("g", { class: `customer ${kind}` }, parts);
 };
@@ -39,7 +43,9 @@ deadlock.networkStage = (network) => {
   function cast({ nodes }) {
     const parts = new Map();
     nodes.forEach(({ queue, seats }, node) => {
-      queue.forEach((customer, index) => parts.set(customer, { at: spot(boxes[node].queue, index), kind: "waiting", node }));
+      queue.forEach((customer, index) =>
+        parts.set(customer, { at: spot(boxes[node].queue, index), kind: "waiting", node }),
+      );
       seats.forEach(([customer, toward], index) => {
         const [kind, code] = toward === null ? ["working"] : ["blocked", network.nodes[toward].code];
         if (customer !== null) parts.set(customer, { at: spot(boxes[node].servers, index), kind, code, node });
@@ -96,7 +102,10 @@ deadlock.networkStage = (network) => {
   function showStations({ nodes, knot }) {
     boxes.forEach((box, node) => {
       box.shape.classList.toggle("resting", nodes[node].resting);
-      box.shape.classList.toggle("knotted", knot.some(([owner]) => owner === node));
+      box.shape.classList.toggle(
+        "knotted",
+        knot.some(([owner]) => owner === node),
+      );
       box.serverShapes.forEach((shape, index) => shape.classList.toggle("idle", !nodes[node].seats[index]?.[0]));
     });
   }
@@ -112,7 +121,8 @@ deadlock.networkStage = (network) => {
     for (const [customer, { at, kind, code, node }] of cast(frame)) {
       const entering = follows && frame.event === "arrived";
       const token = before.get(customer) ?? newToken(entering ? boxes[node].entry[0] : at);
-      if (token.at !== at || !before.has(customer)) trips.push({ token, path: [token.at, ...(ways.get(customer) ?? []), at] });
+      if (token.at !== at || !before.has(customer))
+        trips.push({ token, path: [token.at, ...(ways.get(customer) ?? []), at] });
       dress(token, node, at.hidden ? "hidden" : kind, customer, code);
       token.at = at;
       tokens.set(customer, token);

@@ -12,7 +12,8 @@
     pause: "M6 5h4v14H6zM14 5h4v14h-4z",
     forward: "M9 5L7.4 6.6l5.4 5.4-5.4 5.4L9 19l7-7z",
   };
-  const icon = (name) => svg("svg", { viewBox: "0 0 24 24", width: 18, height: 18, "aria-hidden": "true" }, svg("path", { d: ICONS[name] }));
+  const icon = (name) =>
+    svg("svg", { viewBox: "0 0 24 24", width: 18, height: 18, "aria-hidden": "true" }, svg("path", { d: ICONS[name] }));
 
   // These outlast a run, so that a new seed or a moved slider plays on in the same way.
   let speed = 1;
@@ -24,7 +25,13 @@
   function legend() {
     const token = deadlock.drawCustomer;
     const server = (kind) => svg("circle", { r: 13, class: `server ${kind}` });
-    const item = (words, ...shapes) => html("span", {}, svg("svg", { viewBox: "-15 -15 30 30", class: "station", "aria-hidden": "true" }, shapes), words);
+    const item = (words, ...shapes) =>
+      html(
+        "span",
+        {},
+        svg("svg", { viewBox: "-15 -15 30 30", class: "station", "aria-hidden": "true" }, shapes),
+        words,
+      );
     return html(
       "div",
       { class: "key" },
@@ -36,7 +43,8 @@
   }
 
   function verdicts({ knot, sinkless }, shortcutApplies) {
-    const verdict = (test, found, words) => html("span", { class: found ? "verdict found" : "verdict" }, `${test}: `, html("strong", {}, words));
+    const verdict = (test, found, words) =>
+      html("span", { class: found ? "verdict found" : "verdict" }, `${test}: `, html("strong", {}, words));
     const missed = knot.length > 0 && !sinkless;
     const shortcut = sinkless ? "deadlock" : missed ? "misses this deadlock" : "no deadlock";
     return [
@@ -49,7 +57,8 @@
   function marks(frames) {
     const kind = (frame) => (frame.knot.length ? "knot" : frame.event);
     const mark = (frame, index) =>
-      ["knot", "blocked", "skipped"].includes(kind(frame)) && html("i", { class: kind(frame), style: `left:${(100 * index) / (frames.length - 1)}%` });
+      ["knot", "blocked", "skipped"].includes(kind(frame)) &&
+      html("i", { class: kind(frame), style: `left:${(100 * index) / (frames.length - 1)}%` });
     return html("div", { class: "marks" }, frames.map(mark));
   }
 
@@ -77,21 +86,33 @@
       ["f", "Full screen", "Full screen", toggleFullScreen],
     ];
     const buttons = Object.fromEntries(
-      commands.map(([key, name, face, onclick]) => [key, html("button", { type: "button", class: "button", "aria-label": name, title: name, onclick }, face)]),
+      commands.map(([key, name, face, onclick]) => [
+        key,
+        html("button", { type: "button", class: "button", "aria-label": name, title: name, onclick }, face),
+      ]),
     );
     const speeds = html(
       "select",
       { class: "button", "aria-label": "Speed", onchange: () => (speed = Number(speeds.value)) },
       SPEEDS.map((value) => html("option", { value }, `${value}× speed`)),
     );
-    const scrubber = html("input", { type: "range", min: 0, max: last, "aria-label": "Position in the run", oninput: jump(() => scrubber.valueAsNumber) });
-    const [caption, why, clock, tests] = ["caption", "why", "clock", "verdicts"].map((kind) => html("p", { class: kind }));
+    const scrubber = html("input", {
+      type: "range",
+      min: 0,
+      max: last,
+      "aria-label": "Position in the run",
+      oninput: jump(() => scrubber.valueAsNumber),
+    });
+    const [caption, why, clock, tests] = ["caption", "why", "clock", "verdicts"].map((kind) =>
+      html("p", { class: kind }),
+    );
 
     function go(index) {
       const target = Math.min(index, last);
       const near = Math.abs(target - at) === 1 && !calm.matches;
       const follows = target === at + 1;
-      const frame = frames[(at = target)];
+      at = target;
+      const frame = frames[at];
       stage.show(frame, near ? Math.min(follows ? 800 : 250, 0.8 * interval()) : 0, follows);
       digraph.show(frame);
       caption.textContent = frame.caption;
@@ -129,7 +150,8 @@
       speeds.value = speed = SPEEDS[SPEEDS.indexOf(speed) + step] ?? speed;
     }
 
-    const keys = "Keys: Space plays, ← and → step, B next blocking, D deadlock, N new seed, + and − speed, F full screen.";
+    const keys =
+      "Keys: Space plays, ← and → step, B next blocking, D deadlock, N new seed, + and − speed, F full screen.";
     buttons[" "].classList.add("primary");
     buttons.d.disabled = !frames[last].knot.length;
     speeds.value = speed;
@@ -169,14 +191,20 @@
   }
 
   // After a click on one of the player's buttons, Space should play rather than press it again.
-  document.addEventListener("click", (event) => event.target.closest(".transport")?.toggleAttribute("data-clicked", event.detail > 0));
-  document.addEventListener("keyup", ({ key }) => key === "Tab" && document.querySelector(".transport")?.removeAttribute("data-clicked"));
+  document.addEventListener("click", (event) =>
+    event.target.closest(".transport")?.toggleAttribute("data-clicked", event.detail > 0),
+  );
+  document.addEventListener(
+    "keyup",
+    ({ key }) => key === "Tab" && document.querySelector(".transport")?.removeAttribute("data-clicked"),
+  );
 
   document.addEventListener("keydown", (event) => {
     if (!current?.element.isConnected || event.ctrlKey || event.metaKey || event.altKey) return;
     const typing = event.target.matches("input:not([type=range]), select");
     const sliding = event.target.matches("[type=range]") && event.key.length > 1;
-    const pressing = event.key === " " && event.target.matches("button, summary") && !event.target.closest(".transport[data-clicked]");
+    const pressing =
+      event.key === " " && event.target.matches("button, summary") && !event.target.closest(".transport[data-clicked]");
     const act = current.keys[event.key.length === 1 ? event.key.toLowerCase() : event.key];
     if (!act || typing || sliding || pressing) return;
     event.preventDefault();

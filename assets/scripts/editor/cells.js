@@ -5,7 +5,8 @@ deadlock.editorCells = (editor) => {
   const { html } = deadlock;
   const { words, draft, element } = editor;
   const nameOf = (index) => draft.nodes[index].cells.name?.trim() || `${words.noun} ${index + 1}`;
-  const button = (label, kind, onclick, more) => html("button", { type: "button", class: `button ${kind}`, onclick, ...more }, label);
+  const button = (label, kind, onclick, more) =>
+    html("button", { type: "button", class: `button ${kind}`, onclick, ...more }, label);
   const problem = (place) => html("span", { class: "problem", id: `${element.id}-${place}`, "data-problem": place });
   const at = (place) => ({ "data-place": place, "aria-describedby": `${element.id}-${place}` });
 
@@ -16,7 +17,16 @@ deadlock.editorCells = (editor) => {
 
   function box(place, value, store, more) {
     const oninput = ({ target }) => editor.typed(store(target.value));
-    return html("input", { value, maxlength: words.limits.text, autocomplete: "off", spellcheck: "false", oninput, onchange: editor.save, ...at(place), ...more });
+    return html("input", {
+      value,
+      maxlength: words.limits.text,
+      autocomplete: "off",
+      spellcheck: "false",
+      oninput,
+      onchange: editor.save,
+      ...at(place),
+      ...more,
+    });
   }
 
   function menu(place, value, options, store, more) {
@@ -30,12 +40,22 @@ deadlock.editorCells = (editor) => {
     const value = cells[key] ?? "";
     const store = (text) => (cells[key] = text);
     let control = box(place, value, store, { placeholder });
-    if (Object.keys(options).length) control = menu(place, value, Object.entries({ [value]: value, ...options }).sort(inOrder(options)), store);
-    if (key === "cv" && !words.variable.includes(cells.shape)) control = box(place, cells.shape === "deterministic" ? "0" : "1", store, { disabled: "" });
+    if (Object.keys(options).length)
+      control = menu(place, value, Object.entries({ [value]: value, ...options }).sort(inOrder(options)), store);
+    if (key === "cv" && !words.variable.includes(cells.shape))
+      control = box(place, cells.shape === "deterministic" ? "0" : "1", store, { disabled: "" });
     if (key === "name") control.addEventListener("input", rename);
-    return html("div", { class: `cell ${key}` }, html("label", {}, html("span", {}, labelOf(column)), control), problem(place));
+    return html(
+      "div",
+      { class: `cell ${key}` },
+      html("label", {}, html("span", {}, labelOf(column)), control),
+      problem(place),
+    );
   }
-  const inOrder = (options) => ([first], [second]) => Object.keys(options).indexOf(first) - Object.keys(options).indexOf(second);
+  const inOrder =
+    (options) =>
+    ([first], [second]) =>
+      Object.keys(options).indexOf(first) - Object.keys(options).indexOf(second);
 
   function rename() {
     for (const option of element.querySelectorAll(".route option")) option.textContent = nameOf(option.value);
@@ -45,10 +65,16 @@ deadlock.editorCells = (editor) => {
   function route(node, index, number) {
     const place = `${index}.routes.${number}`;
     const entry = node.routes[number];
-    const target = menu(`${place}.to`, String(entry[0]), [[String(entry[0]), nameOf(entry[0])]], (to) => (entry[0] = Number(to)), {
-      "aria-label": `Destination of route ${number + 1}`,
-      "aria-describedby": null,
-    });
+    const target = menu(
+      `${place}.to`,
+      String(entry[0]),
+      [[String(entry[0]), nameOf(entry[0])]],
+      (to) => (entry[0] = Number(to)),
+      {
+        "aria-label": `Destination of route ${number + 1}`,
+        "aria-describedby": null,
+      },
+    );
     // Every destination in every list would be a quarter of a million options in a large network.
     const complete = () => {
       if (target.length > 1) return;
@@ -57,10 +83,18 @@ deadlock.editorCells = (editor) => {
       target.append(...others.slice(entry[0] + 1));
     };
     for (const type of ["focus", "pointerdown"]) target.addEventListener(type, complete);
-    const share = box(place, entry[1], (text) => (entry[1] = text), { "aria-label": `Share of route ${number + 1}`, placeholder: "0" });
+    const share = box(place, entry[1], (text) => (entry[1] = text), {
+      "aria-label": `Share of route ${number + 1}`,
+      placeholder: "0",
+    });
     const remove = () => editor.reshaped(`${index}.add`, node.routes.splice(number, 1));
     const cross = button("×", "quiet", remove, { "aria-label": `Remove route ${number + 1}` });
-    return html("div", { class: "route" }, html("div", {}, share, words.closed ? "to" : "% to", target, cross), problem(place));
+    return html(
+      "div",
+      { class: "route" },
+      html("div", {}, share, words.closed ? "to" : "% to", target, cross),
+      problem(place),
+    );
   }
 
   function addRoute(node, index) {
@@ -91,24 +125,43 @@ deadlock.editorCells = (editor) => {
   function kept(owner, place) {
     const names = Object.keys(owner.kept ?? {}).map((name) => name.replace("_", " "));
     const drop = () => editor.reshaped(place, delete owner.kept);
-    return names.length > 0 && html("p", { class: "hint" }, `Kept from the file, and not shown here: ${names.join(", ")}. `, button("Drop", "quiet", drop));
+    return (
+      names.length > 0 &&
+      html(
+        "p",
+        { class: "hint" },
+        `Kept from the file, and not shown here: ${names.join(", ")}. `,
+        button("Drop", "quiet", drop),
+      )
+    );
   }
 
   function unit(node, index) {
     node.routes ??= [];
     const full = node.routes.length >= draft.nodes.length;
-    const remove = button("Remove", "quiet remove", () => removeNode(index), { disabled: draft.nodes.length > 1 ? null : "" });
+    const remove = button("Remove", "quiet remove", () => removeNode(index), {
+      disabled: draft.nodes.length > 1 ? null : "",
+    });
     return html(
       "div",
       { class: "unit", role: "group", "aria-label": nameOf(index) },
-      html("div", { class: "cells" }, words.columns.map((column) => cell(column, node.cells, `${index}.${column.key}`)), remove),
+      html(
+        "div",
+        { class: "cells" },
+        words.columns.map((column) => cell(column, node.cells, `${index}.${column.key}`)),
+        remove,
+      ),
       html(
         "div",
         { class: "routes" },
         html("span", { class: "hint" }, words.routes),
         node.routes.map((_, number) => route(node, index, number)),
         html("span", { class: "remainder" }),
-        button("+ Route", "quiet", () => addRoute(node, index), { "data-place": `${index}.add`, "aria-label": "Add a route", disabled: full ? "" : null }),
+        button("+ Route", "quiet", () => addRoute(node, index), {
+          "data-place": `${index}.add`,
+          "aria-label": "Add a route",
+          disabled: full ? "" : null,
+        }),
       ),
       problem(`${index}.routes`),
       kept(node, `${index}.name`),
@@ -117,7 +170,11 @@ deadlock.editorCells = (editor) => {
 
   const full = draft.nodes.length >= words.limits.nodes;
   return [
-    html("div", { class: "cells settings" }, words.settings.map((column) => cell(column, draft.cells, column.key))),
+    html(
+      "div",
+      { class: "cells settings" },
+      words.settings.map((column) => cell(column, draft.cells, column.key)),
+    ),
     kept(draft, "name"),
     ...draft.nodes.map(unit),
     problem("network"),

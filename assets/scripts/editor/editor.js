@@ -63,9 +63,12 @@
     async followed() {
       const packed = this.words.follower && deadlock.link.values()[this.words.follower];
       if (!packed) return null;
-      const { follow, start } = this.copy?.packed === packed ? this.copy : { follow: this.next, start: await unpack(packed).catch(() => null) };
+      const { follow, start } =
+        this.copy?.packed === packed ? this.copy : { follow: this.next, start: await unpack(packed).catch(() => null) };
       const draft = start && follow(start);
-      return draft?.nodes.length && draft.nodes.length <= this.words.limits.nodes ? { follow, start, packed: await pack(draft) } : null;
+      return draft?.nodes.length && draft.nodes.length <= this.words.limits.nodes
+        ? { follow, start, packed: await pack(draft) }
+        : null;
     }
 
     draw(place) {
@@ -92,9 +95,12 @@
     mark() {
       const { problems, remainders } = this.verdict;
       const all = (selector) => this.element.querySelectorAll(selector);
-      const write = (element, text = "") => element.textContent !== text && (element.textContent = text);
+      const write = (element, text = "") => {
+        if (element.textContent !== text) element.textContent = text;
+      };
       for (const message of all("[data-problem]")) write(message, problems[message.dataset.problem]);
-      for (const control of all("input, select")) control.ariaInvalid = control.dataset.place in problems ? "true" : null;
+      for (const control of all("input, select"))
+        control.ariaInvalid = control.dataset.place in problems ? "true" : null;
       all(".remainder").forEach((remainder, index) => write(remainder, remainders[index]));
       const fold = this.element.closest("details");
       // A mistake that is being typed in another editor may only have been carried into this one.
@@ -121,10 +127,10 @@
     deadlock.link.change(values);
     deadlock.toast("File opened");
   };
-  deadlock.widgets.savedFile = (_, { name, content }) =>
-    deadlock.save(name, new Blob([bytes(atob(content))]));
+  deadlock.widgets.savedFile = (_, { name, content }) => deadlock.save(name, new Blob([bytes(atob(content))]));
 
-  deadlock.actions.editorFile = (button) => editorOf(button).request({ what: button.dataset.what, kind: button.dataset.kind });
+  deadlock.actions.editorFile = (button) =>
+    editorOf(button).request({ what: button.dataset.what, kind: button.dataset.kind });
   deadlock.actions.editorCopy = (button) => {
     const { source, target } = button.dataset;
     deadlock.link.change({ [target]: deadlock.link.values()[source] });

@@ -4,7 +4,9 @@
 (() => {
   const asNumber = (text) => (text.trim() ? Number(text.replace(",", ".")) : NaN);
   const same = (one, other) =>
-    typeof one === "string" && typeof other === "string" ? one.trim() === other.trim() || asNumber(one) === asNumber(other) : JSON.stringify(one) === JSON.stringify(other);
+    typeof one === "string" && typeof other === "string"
+      ? one.trim() === other.trim() || asNumber(one) === asNumber(other)
+      : JSON.stringify(one) === JSON.stringify(other);
   const merged = (was, now, own) => (same(was, own) && !same(was, now) ? now : own);
 
   function carryCells(was, now, own) {
@@ -23,9 +25,12 @@
       const result = structuredClone(copy);
       const routes = new Map(result.nodes.map((node) => [node, routesOf(node, result.nodes)]));
       const unmatched = new Set(result.nodes);
-      const twinOf = ({ cells }) => [...unmatched].find((node) => node.cells.name?.trim() === cells.name?.trim() && unmatched.delete(node));
+      const twinOf = ({ cells }) =>
+        [...unmatched].find((node) => node.cells.name?.trim() === cells.name?.trim() && unmatched.delete(node));
       const oldTwins = before.nodes.map(twinOf);
-      const twins = draft.nodes.map((node) => (originals.includes(node) ? oldTwins[originals.indexOf(node)] : (twinOf(node) ?? structuredClone(node))));
+      const twins = draft.nodes.map((node) =>
+        originals.includes(node) ? oldTwins[originals.indexOf(node)] : (twinOf(node) ?? structuredClone(node)),
+      );
 
       carryCells(before, draft, result);
       draft.nodes.forEach((node, index) => {
@@ -34,13 +39,16 @@
         if (was) carryCells(was, node, twin);
         if (!routes.has(twin)) routes.set(twin, new Map());
         const [old, now, own] = [routesOf(was ?? {}, oldTwins), routesOf(node, twins), routes.get(twin)];
-        for (const target of [...old.keys(), ...now.keys()]) own.set(target, merged(old.get(target), now.get(target), own.get(target)));
+        for (const target of [...old.keys(), ...now.keys()])
+          own.set(target, merged(old.get(target), now.get(target), own.get(target)));
       });
 
       result.nodes = [...routes.keys()].filter((node) => twins.includes(node) || !oldTwins.includes(node));
       const places = new Map(result.nodes.map((node, index) => [node, index]));
       for (const node of result.nodes) {
-        node.routes = [...routes.get(node)].filter(([to, share]) => places.has(to) && share !== undefined).map(([to, share]) => [places.get(to), share]);
+        node.routes = [...routes.get(node)]
+          .filter(([to, share]) => places.has(to) && share !== undefined)
+          .map(([to, share]) => [places.get(to), share]);
       }
       return result;
     };
