@@ -63,7 +63,7 @@ def answer(link: Link) -> Children:
     return summary(plan, ask_results(plan))
 
 
-# Whatever stops the answer stops these too, and is said only once.
+# These panels fail whenever the answer does. They stay empty, so that the error shows only once.
 @panel("planner-cards", after=answer)
 def cards(link: Link) -> Children:
     with suppress(DeadlockError):

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 SERVE = (sys.executable, "-m", "deadlock_ui", "serve")
 PATIENCE_MS = 180_000
 _BUSY = (
-    ".job:not([data-state=done], [data-state=stopped], [data-state=held]), .cueing, "
+    ".job:not([data-state=done], [data-state=stopped], [data-state=held]), .triggering, "
     "[data-dash-is-loading=true], .chart:not(:has(.plot-area svg))"
 )
 

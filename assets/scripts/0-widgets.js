@@ -1,4 +1,5 @@
-// What every other script builds on. Dash loads the scripts in the order of their names.
+// What every other script builds on. Dash loads the scripts of this folder in the order of their
+// names, and then those of each feature's folder.
 "use strict";
 
 window.deadlock = {
@@ -22,7 +23,7 @@ window.deadlock = {
     return element;
   },
 
-  // A number to so many figures, for a label.
+  // A number rounded to `digits` significant figures, for a label.
   brief: (value, digits = 4) => String(Number(value.toPrecision(digits))).replace("e+", "e"),
 
   toast(words) {

@@ -63,7 +63,7 @@ deadlock.shapes = (() => {
     return svg("g", { ...attributes, class: `arrow ${attributes.class ?? ""}` }, parts);
   }
 
-  // Give boxes an x and a y on an ellipse just large enough to keep such gaps between them.
+  // Place the boxes on the smallest ellipse that leaves these gaps between neighbours.
   function encircle(boxes, gapX, gapY) {
     const count = boxes.length;
     const turn = count === 4 ? -0.75 * Math.PI : -Math.PI / 2;
@@ -82,7 +82,7 @@ deadlock.shapes = (() => {
     );
   }
 
-  // An SVG element whose view holds the boxes, with margins. It is never blown up past `zoom`.
+  // An SVG element whose view holds the boxes, with margins. It is magnified at most `zoom` times.
   function canvas(boxes, { across, above, below = above, zoom = 1, label }) {
     const ends = (centre, size, sign) => boxes.map((box) => box[centre] + sign * (box.radius ?? box[size] / 2));
     const [left, top] = [Math.min(...ends("x", "width", -1)) - across, Math.min(...ends("y", "height", -1)) - above];

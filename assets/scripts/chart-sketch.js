@@ -30,7 +30,7 @@
     return values.map((value) => [value, written(value, 6, tickformat)]);
   }
 
-  // Where values lie between two pixels, and the ticks among them.
+  // An axis from pixel `from` to pixel `to`: the function from a value to its pixel, and the ticks.
   function scale(axis, values, from, to) {
     const warp = axis.type === "log" ? Math.log10 : (value) => value;
     const known = axis.range ?? values.filter((value) => value !== null && Number.isFinite(warp(value)));

@@ -6,7 +6,7 @@
   const { along, arrow, between, canvas, encircle, frame, label, loop, shortened } = deadlock.shapes;
   const [CELL, PAD, TITLE, STUB] = [30, 12, 24, 66];
 
-  // So many cells in columns of `rows`, around y = 0. Past `most`, the last cell stands for the rest.
+  // The positions of `count` cells in columns, centred on y = 0. Past `most`, the last one stands for the rest.
   function grid(count, most, rowsFor) {
     const cells = count === null ? 4 : Math.min(count, most);
     const rows = Math.max(1, rowsFor(cells));
@@ -36,8 +36,8 @@
     };
   }
 
-  // Put the cells of a placed station where they belong. The head of the queue is by the servers.
-  function settle(box) {
+  // Position a station's queue places and servers inside its box. The head of the queue is next to the servers.
+  function placeCells(box) {
     const [left, y] = [box.x - box.inner / 2, box.y + TITLE / 2];
     const cells = ({ spots, rest }) => (rest ? [...spots, rest.spot] : spots);
     for (const spot of cells(box.queue)) Object.assign(spot, { x: left + box.queue.width - spot.x, y: y + spot.y });
@@ -85,7 +85,7 @@
     const boxes = spec.nodes.map((node) => station(node, most));
     const stub = spec.nodes.some((node) => node.arrivals > 0 || node.leaving > 0) ? STUB : 10;
     encircle(boxes, Math.max(2 * stub + 24, boxes.length > 3 ? 110 : 60), boxes.length > 3 ? 84 : 62);
-    boxes.forEach(settle);
+    boxes.forEach(placeCells);
     const side = (box) => (box.y > 1 ? 1 : -1);
     const curves = spec.routes.map(({ source, target }) =>
       source === target
@@ -108,7 +108,7 @@
       spec.routes.length > 12
         ? []
         : spec.routes.map(({ share, source, target }, index) => {
-            // The labels of a route and of the one that comes back keep to different ends.
+            // Opposite routes get their labels at different ends, so that they do not overlap.
             const paired =
               boxes.length > 2 &&
               source !== target &&

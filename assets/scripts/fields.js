@@ -1,5 +1,5 @@
-// A number's box and slider. See framework/controls.py. They are the browser's own controls, since a
-// move of a Dash component costs more than solving the network does.
+// A number's box and slider. See framework/controls.py. They are the browser's own controls, since
+// updating a Dash component takes longer than solving the network does.
 "use strict";
 
 (() => {
@@ -8,7 +8,7 @@
   const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
   const shows = new WeakMap();
 
-  // The most that a share may be, beside the others of its row.
+  // The largest value of a routing share that keeps its row's sum at most 1.
   function room(key, values) {
     const rules = deadlock.link.rules();
     if (rules[key].row === null) return Infinity;
@@ -17,7 +17,7 @@
   }
 
   // What is wrong with a text as the value of a key, if anything.
-  function complaint(key, text, values) {
+  function problemWith(key, text, values) {
     const rule = deadlock.link.rules()[key];
     if (text.includes(",")) return "Leave out the comma, or write a point for decimals.";
     const value = NUMBER.test(text) ? Number(text) : NaN;
@@ -48,7 +48,7 @@
     const ready = () => key in deadlock.link.rules();
     let timer;
 
-    function complain(words) {
+    function showProblem(words) {
       error.textContent = words ?? "";
       box.setAttribute("aria-invalid", Boolean(words));
     }
@@ -59,7 +59,7 @@
       slider.setAttribute("aria-valuetext", text);
       slider.style.setProperty("--share", slider.value / slider.max);
       if (!keepTyping) box.value = text;
-      complain(null);
+      showProblem(null);
     }
 
     function take(text, keepTyping) {
@@ -71,8 +71,8 @@
       clearTimeout(timer);
       if (!ready() || !box.isConnected) return;
       const text = withoutCommas(box.value.trim(), whole);
-      const words = complaint(key, text, deadlock.link.values());
-      if (words) complain(words);
+      const words = problemWith(key, text, deadlock.link.values());
+      if (words) showProblem(words);
       else take(String(Number(text)).replace("e+", "e"), true);
     }
 
@@ -98,7 +98,7 @@
   };
 
   deadlock.fields = {
-    complaint,
+    problemWith,
     // Each control registers the function that makes it show a value.
     register: (element, show) => shows.set(element, show),
     show: (element, text) => shows.get(element)?.(text),

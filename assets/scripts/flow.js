@@ -7,7 +7,7 @@
   const [LINE, PAD, NARROW, SMALLEST_SCALE] = [17, 10, 480, 0.68];
   const [MOST_ON_A_RING, MOST_LABELS, CROWD] = [12, 6, 60];
 
-  // A ring does not fit a phone.
+  // Whether the boxes go on a ring or, if they are many or the screen is narrow, on a grid.
   const ringed = (count, room) => count <= (room < NARROW ? 2 : MOST_ON_A_RING);
 
   function spots(count, width, height, room) {
@@ -26,7 +26,7 @@
     }));
   }
 
-  // Exchange the spots of two boxes for as long as that shortens the arrows.
+  // Local search: swap the positions of two boxes for as long as that shortens the arrows.
   function untangle(places, arrows, pullOf) {
     const neighbours = places.map(() => []);
     for (const { source, target, weight } of arrows) {
@@ -67,7 +67,7 @@
     return curves.reduce((best, curve) => (hidden(curve) < hidden(best) ? curve : best));
   }
 
-  // Just outside the bend of an arrow, and so clear of the one that comes back.
+  // The place for an arrow's label: just outside its bend, clear of the opposite arrow.
   function beside(curve, thickness) {
     const [middle, [start], end] = [along(curve, 0.5), curve, curve.at(-1)];
     const [across, down] = ["x", "y"].map((axis) => (2 * middle[axis] > start[axis] + end[axis] ? 1 : -1));

@@ -11,19 +11,19 @@
     if (document.getElementById(panel)) setProps(`${panel}-poll`, { data: { at: Date.now(), cancel } });
   }
 
-  // A tab that is out of sight paints nothing, so the cue does not wait long for that.
-  async function cueFollowers(element, panel) {
-    element.classList.add("cueing");
+  // Start the panels that come `after` this one, once it is painted. A hidden tab never paints, hence the timeout.
+  async function triggerFollowers(element, panel) {
+    element.classList.add("triggering");
     await new Promise((resolve) => {
       requestAnimationFrame(() => setTimeout(resolve));
       setTimeout(resolve, 100);
     });
     if (element.isConnected) setProps(`${panel}-painted`, { data: element.dataset.spec });
-    element.classList.remove("cueing");
+    element.classList.remove("triggering");
   }
 
   deadlock.widgets.job = (element, { state, panel, share, words, leads }) => {
-    if (leads) cueFollowers(element, panel);
+    if (leads) triggerFollowers(element, panel);
     clearTimeout(timers.get(panel));
     const working = state === "working";
     if (element.dataset.state !== state) {
@@ -43,17 +43,17 @@
     timers.set(panel, setTimeout(poll, POLL_MS, panel));
   };
 
-  function lostContact(words) {
+  function showServerError(words) {
     if (document.querySelector(".offline")) return;
     const retry = () => {
       banner.remove();
-      document.body.classList.remove("out-of-touch");
+      document.body.classList.remove("server-error");
       deadlock.link.reload();
     };
     const again = html("button", { type: "button", class: "button", onclick: retry }, "Try again");
     const banner = html("div", { class: "offline notice warning", role: "alert" }, words, again);
     document.body.append(banner);
-    document.body.classList.add("out-of-touch");
+    document.body.classList.add("server-error");
   }
 
   // Dash calls this after every callback, and would itself tell only the console of a failure.
@@ -61,9 +61,9 @@
   deadlock.callbackResolved = (_, { error }) => {
     if (!error) return;
     const safe = "Your settings are safe in the address.";
-    if (error.status === 413) lostContact("That is more than the server accepts at once.");
-    else if (error.status) lostContact(`The server could not answer (status ${error.status}). ${safe}`);
+    if (error.status === 413) showServerError("That is more than the server accepts at once.");
+    else if (error.status) showServerError(`The server could not answer (status ${error.status}). ${safe}`);
     // Leaving the page breaks off its requests too, and is no cause for alarm.
-    else setTimeout(lostContact, 300, `The server does not answer. ${safe}`);
+    else setTimeout(showServerError, 300, `The server does not answer. ${safe}`);
   };
 })();

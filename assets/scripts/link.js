@@ -38,7 +38,7 @@
     Object.keys({ ...form.values, ...values }).filter((key) => values[key] !== form.values[key]);
   const fieldOf = (key) => document.querySelector(`.field[data-key="${CSS.escape(key)}"]`);
 
-  function remember(values) {
+  function addToHistory(values) {
     const keys = changedKeys(values).join();
     const merges = keys === lastEdit.keys && performance.now() - lastEdit.at < MERGE_MS;
     lastEdit = { at: performance.now(), keys };
@@ -62,29 +62,29 @@
   // Show these values: by moving controls if that is enough, or else by building the page again.
   function show(values, { shown, fresh }) {
     const keys = changedKeys(values);
-    const movable = (key) => {
+    const fitsItsControl = (key) => {
       const rule = Object.hasOwn(form.live, key) && form.live[key];
       if (!rule || !fieldOf(key)) return Boolean(rule) && !rule.demand;
       if (rule.options) return rule.options.includes(values[key] ?? "");
-      return values[key] && !deadlock.fields.complaint(key, values[key], values);
+      return values[key] && !deadlock.fields.problemWith(key, values[key], values);
     };
-    if (!keys.every(movable)) return rebuild(values, fresh);
+    if (!keys.every(fitsItsControl)) return rebuild(values, fresh);
     form.values = values;
     deadlock.navigation.shown(values);
     setProps("view", { data: values });
-    if (!shown) keys.forEach(move);
+    if (!shown) keys.forEach(updateControl);
     document.getElementById("problems").hidden = true;
   }
 
-  function move(key) {
+  function updateControl(key) {
     deadlock.fields.show(fieldOf(key), form.values[key] ?? "");
   }
 
-  // With `shown`, the controls already show the changes.
+  // Change some values of the link. With `shown`, the controls already show them.
   function change(changes, { shown } = {}) {
     const values = withoutEmpty({ ...form.values, ...changes });
     if (!changedKeys(values).length) return;
-    remember(values);
+    addToHistory(values);
     show(values, { shown });
   }
 
@@ -99,10 +99,10 @@
     form = built;
     deadlock.navigation.shown(built.values);
     document.getElementById("problems").hidden = false;
-    // A control that outlives the old page must not keep what was typed there.
-    for (const field of document.querySelectorAll(".field[data-widget]")) move(field.dataset.key);
+    // React may reuse a control of the old page, which must not keep what was typed into it.
+    for (const field of document.querySelectorAll(".field[data-widget]")) updateControl(field.dataset.key);
     // A link with a problem stays as it came, so that nothing in it is lost.
-    if (built.sound) history.replaceState(null, "", address(built.values));
+    if (built.valid) history.replaceState(null, "", address(built.values));
     document.querySelectorAll("#body [data-open], #body [data-set]")[focusOn]?.focus({ preventScroll: true });
   };
 
@@ -114,7 +114,7 @@
     rules: () => form.live,
     reload: () => rebuild(readAddress()),
     open(values) {
-      remember(withoutEmpty(values));
+      addToHistory(withoutEmpty(values));
       rebuild(withoutEmpty(values));
     },
   };

@@ -24,7 +24,8 @@
     }
   }
 
-  // Pages that carry a network share the latest one. Any other page opens as it was left.
+  // The values for a link of the navigation. Pages registered with `carries` share the latest
+  // network, and any other page opens as it was left.
   function valuesFor(link) {
     const before = recall(`page:${bare(link.pathname)}`);
     if (!("carries" in link.dataset)) return before ?? {};
@@ -48,8 +49,8 @@
 
   addEventListener("pagehide", () => keep(`scroll:${location.pathname}`, scrollY));
 
-  // The body comes too late for the browser's own scrolling, and grows as its results arrive. So
-  // the place is held until the visitor takes over.
+  // The body arrives too late for the browser to restore the scroll position, and then grows with its
+  // results. So the position is set again at every resize, until the visitor scrolls or types.
   function arrive() {
     const returning = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
     const [height, place] = [recall(`scroll:${location.pathname}`), recall("reveal")];
@@ -66,7 +67,7 @@
   }
 
   deadlock.navigation = {
-    // The page now shows these values.
+    // Record the values that the page now shows.
     shown(values) {
       keep(`page:${bare(location.pathname)}`, values);
       if (document.querySelector("nav [data-carries][aria-current]")) keep("network", deadlock.link.carried());

@@ -82,7 +82,7 @@ def open_address(address: Any) -> Children:
             f"This page has no use for {', '.join(unknown[:_MOST_PROBLEMS])} in the link."
         )
     values = {key: value for key, value in link.used.items() if value}
-    form = {"values": values, "live": link.live, "carried": link.carried, "sound": not problems}
+    form = {"values": values, "live": link.live, "carried": link.carried, "valid": not problems}
     return [
         widget("form", form | {"at": time.time()}, hidden=True),
         dcc.Store("view", data=values),

@@ -1,4 +1,4 @@
-// BUFFER, one cycle at a time, on the flow diagram. See features/buffers/steps.py.
+// Steps through the BUFFER allocation algorithm on the flow diagram. See features/buffers/steps.py.
 "use strict";
 
 (() => {

@@ -51,7 +51,7 @@
     function add({ key, noun, columns }) {
       const row = Object.fromEntries(columns.map((column) => [column.key, column.new]));
       if ("name" in row) row.name = `${noun[0].toUpperCase()}${noun.slice(1)} ${draft[key].length + 1}`;
-      editor.reshaped(`${key}.${draft[key].push(row) - 1}.${columns[0].key}`);
+      editor.redrawAndSave(`${key}.${draft[key].push(row) - 1}.${columns[0].key}`);
     }
 
     // The rates and routes that name a station or a class go with it.
@@ -64,7 +64,7 @@
             if (Number(row[column.key]) > index) row[column.key] = String(row[column.key] - 1);
         }
       }
-      editor.reshaped(`${key}.add`);
+      editor.redrawAndSave(`${key}.add`);
     }
 
     function drawTable(table) {

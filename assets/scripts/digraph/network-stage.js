@@ -1,7 +1,7 @@
 // The network half of the digraph player: customers who move between places and servers.
 "use strict";
 
-// A disc with the customer's number or, if it is blocked, a square that also says toward where.
+// A disc with the customer's number or, if it is blocked, a square that also names its destination.
 deadlock.drawCustomer = (kind, name, toward) => {
   const { svg } = deadlock;
   const parts =
@@ -39,8 +39,8 @@ deadlock.networkStage = (network) => {
     token.shape.replaceChildren(deadlock.drawCustomer(...look));
   }
 
-  // Where everybody is in a frame, and how they look.
-  function cast({ nodes }) {
+  // The position and the state of each customer in a frame.
+  function placeCustomers({ nodes }) {
     const parts = new Map();
     nodes.forEach(({ queue, seats }, node) => {
       queue.forEach((customer, index) =>
@@ -71,8 +71,8 @@ deadlock.networkStage = (network) => {
     return path.at(-1);
   }
 
-  // Somebody who does not join comes up to the door and turns away.
-  function rebuffed({ event, node }) {
+  // Animate an arrival that is lost or baulks: it comes up to the node and leaves again.
+  function turnAway({ event, node }) {
     const [far, door] = boxes[node].entry;
     const token = newToken(far);
     dress(token, node, "rebuffed", event === "lost" ? "✕" : "no");
@@ -118,7 +118,7 @@ deadlock.networkStage = (network) => {
     const ways = new Map(follows ? frame.moves.map(([customer, ...ends]) => [customer, routePoints(...ends)]) : []);
     const [before, trips] = [tokens, []];
     tokens = new Map();
-    for (const [customer, { at, kind, code, node }] of cast(frame)) {
+    for (const [customer, { at, kind, code, node }] of placeCustomers(frame)) {
       const entering = follows && frame.event === "arrived";
       const token = before.get(customer) ?? newToken(entering ? boxes[node].entry[0] : at);
       if (token.at !== at || !before.has(customer))
@@ -132,7 +132,7 @@ deadlock.networkStage = (network) => {
       if (ways.has(customer)) trips.push({ token, path: [token.at, ...ways.get(customer)], leaves: true });
       else token.shape.remove();
     }
-    if (frame.event === "lost" || frame.event === "baulked") trips.push(rebuffed(frame));
+    if (frame.event === "lost" || frame.event === "baulked") trips.push(turnAway(frame));
     animate(trips, milliseconds);
   }
 

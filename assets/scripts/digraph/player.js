@@ -15,7 +15,7 @@
   const icon = (name) =>
     svg("svg", { viewBox: "0 0 24 24", width: 18, height: 18, "aria-hidden": "true" }, svg("path", { d: ICONS[name] }));
 
-  // These outlast a run, so that a new seed or a moved slider plays on in the same way.
+  // These settings are kept between runs, so that a new seed or a moved slider does not reset them.
   let speed = 1;
   let wantsToPlay = !calm.matches;
   let current = null;

@@ -31,7 +31,7 @@ deadlock.editorCells = (editor) => {
 
   function menu(place, value, options, store, more) {
     const option = ([key, label]) => html("option", { value: key, selected: key === value ? "" : null }, label);
-    const onchange = ({ target }) => editor.reshaped(place, store(target.value));
+    const onchange = ({ target }) => editor.redrawAndSave(place, store(target.value));
     return html("select", { onchange, ...at(place), ...more }, options.map(option));
   }
 
@@ -87,7 +87,7 @@ deadlock.editorCells = (editor) => {
       "aria-label": `Share of route ${number + 1}`,
       placeholder: "0",
     });
-    const remove = () => editor.reshaped(`${index}.add`, node.routes.splice(number, 1));
+    const remove = () => editor.redrawAndSave(`${index}.add`, node.routes.splice(number, 1));
     const cross = button("×", "quiet", remove, { "aria-label": `Remove route ${number + 1}` });
     return html(
       "div",
@@ -100,7 +100,7 @@ deadlock.editorCells = (editor) => {
   function addRoute(node, index) {
     const order = draft.nodes.map((_, step) => (index + 1 + step) % draft.nodes.length);
     node.routes.push([order.find((to) => node.routes.every(([taken]) => taken !== to)), ""]);
-    editor.reshaped(`${index}.routes.${node.routes.length - 1}`);
+    editor.redrawAndSave(`${index}.routes.${node.routes.length - 1}`);
   }
 
   function addNode() {
@@ -110,7 +110,7 @@ deadlock.editorCells = (editor) => {
     while (names.has(title(number))) number += 1;
     const cells = Object.fromEntries(words.columns.map((column) => [column.key, column.new]));
     draft.nodes.push({ cells: { ...cells, name: title(number) } });
-    editor.reshaped(`${draft.nodes.length - 1}.name`);
+    editor.redrawAndSave(`${draft.nodes.length - 1}.name`);
   }
 
   function removeNode(index) {
@@ -118,13 +118,13 @@ deadlock.editorCells = (editor) => {
     for (const node of draft.nodes) {
       node.routes = node.routes.filter(([to]) => to !== index).map(([to, share]) => [to - (to > index), share]);
     }
-    editor.reshaped("add");
+    editor.redrawAndSave("add");
   }
 
   // Fields that came in a file and have no cell.
   function kept(owner, place) {
     const names = Object.keys(owner.kept ?? {}).map((name) => name.replace("_", " "));
-    const drop = () => editor.reshaped(place, delete owner.kept);
+    const drop = () => editor.redrawAndSave(place, delete owner.kept);
     return (
       names.length > 0 &&
       html(

@@ -27,7 +27,7 @@
   }
 
   class Editor {
-    // The link's text for the draft on show, and how many edits have been made and have reached it.
+    // The packed text of the draft that is shown, the count of edits made, and the count saved in the link.
     packed = null;
     edits = 0;
     saved = 0;
@@ -42,7 +42,7 @@
       this.timer = setTimeout(this.save, PAUSE_MS);
     }
 
-    reshaped(place) {
+    redrawAndSave(place) {
       this.edits += 1;
       this.draw(place);
       this.save();
@@ -51,16 +51,17 @@
     save = async () => {
       const { edits } = this;
       if (edits === this.saved) return;
-      const [packed, copy] = await Promise.all([pack(this.draft), this.followed()]);
+      const [packed, copy] = await Promise.all([pack(this.draft), this.updatedFollower()]);
       if (edits !== this.edits || edits === this.saved) return;
       Object.assign(this, { packed, saved: edits });
       if (this.words.follower) Object.assign(this, { copy, next: deadlock.follower(this.draft) });
       deadlock.link.change({ [this.words.key]: packed, ...(copy && { [this.words.follower]: copy.packed }) });
-      if (this.verdict.packed === packed) this.mark();
+      if (this.verdict.packed === packed) this.markProblems();
     };
 
-    // The follower's draft, if the link has one, with the edits made here since it last changed otherwise.
-    async followed() {
+    // A follower is another editor, such as the planner's what-if, that receives this one's edits.
+    // Returns its draft with the edits made here since it was last edited itself, or null if it has none.
+    async updatedFollower() {
       const packed = this.words.follower && deadlock.link.values()[this.words.follower];
       if (!packed) return null;
       const { follow, start } =
@@ -79,8 +80,9 @@
       focused?.select?.();
     }
 
-    // Only a draft from elsewhere, such as Back or a file, is drawn anew: typing is never disturbed.
-    hear(verdict) {
+    // Show the server's verdict on a draft. The cells are redrawn only if the draft came from
+    // elsewhere, such as Back or a file, so that typing is never disturbed.
+    receiveVerdict(verdict) {
       const current = deadlock.link.values()[this.words.key] ?? "";
       if (this.edits !== this.saved || verdict.packed !== current) return;
       this.verdict = verdict;
@@ -89,10 +91,10 @@
         if (this.words.follower) Object.assign(this, { copy: null, next: deadlock.follower(this.draft) });
         this.draw(this.element.contains(document.activeElement) && document.activeElement.dataset.place);
       }
-      this.mark();
+      this.markProblems();
     }
 
-    mark() {
+    markProblems() {
       const { problems, remainders } = this.verdict;
       const all = (selector) => this.element.querySelectorAll(selector);
       const write = (element, text = "") => {
@@ -122,7 +124,8 @@
   const editorOf = (button) => editors.get(button.closest(".editing").querySelector(".editor"));
 
   deadlock.widgets.editor = (element, words) => editors.set(element, new Editor(element, words));
-  deadlock.widgets.editorVerdict = (_, verdict) => editors.get(document.getElementById(verdict.editor))?.hear(verdict);
+  deadlock.widgets.editorVerdict = (_, verdict) =>
+    editors.get(document.getElementById(verdict.editor))?.receiveVerdict(verdict);
   deadlock.widgets.openedFile = (_, { values }) => {
     deadlock.link.change(values);
     deadlock.toast("File opened");

@@ -18,7 +18,8 @@
   const routesOf = (node, targets) => new Map((node.routes ?? []).map(([to, share]) => [targets[to], share]));
 
   // Notes how `draft` is now. The function returned gives `copy` with every edit made to `draft` since.
-  // Always starting from here keeps a half-typed value that happens to equal the copy's from claiming it.
+  // This is a three-way merge against a fixed base. Otherwise a half-typed value that happens to equal
+  // the copy's own would make that cell look unchanged, and the next keystroke would overwrite it.
   deadlock.follower = (draft) => {
     const [before, originals] = [structuredClone(draft), [...draft.nodes]];
     return (copy) => {

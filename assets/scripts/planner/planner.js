@@ -14,6 +14,7 @@ deadlock.actions.removeWhatIf = (button) => {
   fold.parentElement.querySelector("summary").focus();
 };
 
+// The server sends this while the workbook's results are not ready, so that the browser asks again.
 deadlock.widgets.pressAgain = (_, { button }) => {
   clearTimeout(deadlock.widgets.pressAgain.timer);
   deadlock.widgets.pressAgain.timer = setTimeout(() => document.getElementById(button)?.click(), 400);

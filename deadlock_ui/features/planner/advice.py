@@ -1,4 +1,4 @@
-"""The answers to a planner's questions, each of which can be taken as the what-if."""
+"""The answers to a planner's questions, each with a button that makes it the what-if."""
 
 import math
 
@@ -24,12 +24,12 @@ from deadlock_ui.framework.parts import (
 from deadlock_ui.framework.wording import counted, listed
 
 RESULTS = "plan-results"
-"""The id of the place to which taking some advice scrolls."""
+"""The id of the element to which the page scrolls when advice is made the what-if."""
 _MOST_TO_TRY, _MOST_TIES = 12, 5
 
 
 def advice_card(plan: Plan, question: Question, advice: Advice) -> Component:
-    """The answer under its question."""
+    """A card with the question as its title, and the advice under it."""
     if isinstance(advice, BedRanking):
         parts = _ranking(plan, advice)
     elif advice.network is None or advice.achieved is None:

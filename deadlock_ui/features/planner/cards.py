@@ -21,7 +21,7 @@ _MEANINGS = (
 
 
 def yearly(plan: Plan, figures: Figures) -> dict[str, Estimate]:
-    """The figures, or the changes in them, by the year."""
+    """The figures, or the changes in them, scaled to one year."""
     return {
         "Bed-days lost a year": scaled(figures.blocked_beds, plan.days_a_year),
         "Patients turned away a year": scaled(figures.turned_away_rate, plan.year),
@@ -45,7 +45,7 @@ def yearly_cards(plan: Plan, totals: Totals) -> Component:
 
 
 def risk_title(plan: Plan) -> str:
-    """What the risk is of."""
+    """The title of the card on the risk of gridlock, with its horizon."""
     return f"Risk of gridlock within {years(plan.years)}"
 
 

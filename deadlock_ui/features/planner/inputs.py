@@ -5,12 +5,21 @@ from collections.abc import Iterator
 from dash.development.base_component import Component
 
 from deadlock_core import Network, Node
+from deadlock_core.model.fields import fields_of
 from deadlock_core.model.routing import exit_share
 from deadlock_ui.editor.vocabulary import PLANNER
 from deadlock_ui.framework.parts import table
 from deadlock_ui.framework.wording import units
 
 _SHAPES = next(column.options for column in PLANNER.columns if column.key == "shape")
+_DESCRIBED = (
+    "servers",
+    "arrival_rate",
+    "service_rate",
+    "queue_capacity",
+    "service_shape",
+    "service_cv",
+)
 
 
 def inputs_table(label: str, network: Network) -> Component:
@@ -32,7 +41,7 @@ def changes(baseline: Network, what_if: Network) -> list[str]:
             lines += [f"{name}: {change}" for change in found]
         else:
             lines.append(f"{name} is added")
-    if (baseline.blocking, baseline.start) != (what_if.blocking, what_if.start):
+    if _differ(baseline, what_if, apart_from=("nodes", "routing")):
         lines.append("Settings kept from a file differ")
     return lines
 
@@ -44,8 +53,17 @@ def _unit_changes(baseline: Network, old: int, what_if: Network, new: int) -> It
     for what in before | after:
         if before.get(what) != after.get(what):
             yield f"{what} {before.get(what, '0%')} → {after.get(what, '0%')}"
-    if (first.willingness, first.vacation) != (second.willingness, second.vacation):
+    if _differ(first, second, apart_from=_DESCRIBED):
         yield "settings kept from a file differ"
+
+
+def _differ(one: Network | Node, other: Network | Node, apart_from: tuple[str, ...]) -> bool:
+    """Whether any other field that bears on the results differs, so that none goes unmentioned."""
+    return any(
+        getattr(one, name) != getattr(other, name)
+        for name, field in fields_of(type(one)).items()
+        if field.about.changes_flow and name not in apart_from
+    )
 
 
 def _described(network: Network, node: Node) -> dict[str, str]:

@@ -17,7 +17,7 @@ from deadlock_ui.framework.wording import counted
 
 _MOST_BARS, _MOST_CURVES, _MOST_SIDE_BY_SIDE, _LONGEST_NAME = 12, 4, 3, 22
 _DEEPEST_TINT = 0.25
-"""A unit with so many beds blocked has the full colour, unless another has more."""
+"""The blocked beds at which a unit gets the full colour, unless another unit has more."""
 _INVISIBLE = 1e-6
 _SIDES = (NEUTRAL, node_colour(0))
 
@@ -135,7 +135,7 @@ def _shortened(name: str) -> str:
 
 
 def _likely_levels(unit: Unit) -> dict[int, float]:
-    """The per cent of the time with each number of patients, where that would show."""
+    """The per cent of the time with each number of patients, without those too rare to see."""
     levels = enumerate(unit.measures.distribution or ())
     return {patients: 100 * chance for patients, chance in levels if chance > _INVISIBLE}
 

@@ -97,7 +97,7 @@ class Plan:
 
 
 def read_plan(link: Link, *, alone: bool = False) -> Plan:
-    """The plan in a link or, `alone`, its baseline whatever the state of the what-if."""
+    """The plan in a link. With `alone`, the what-if is left out, even if it has a mistake."""
     typed = [BASELINE.network(link)]
     if not alone and WHAT_IF.read(link):
         typed.append(WHAT_IF.network(link))

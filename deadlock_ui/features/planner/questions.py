@@ -60,18 +60,18 @@ class Question:
     job: Job[Advice]
 
     def answer(self) -> Advice:
-        """The advice."""
+        """Ask for the result of the job, with any refusal in a hospital's words."""
         with plain_refusals():
             return ask(self.job)
 
     @property
     def considered(self) -> str:
-        """The one thing that the target limits."""
+        """The measure that the target limits, in words."""
         return _MEASURES[self.target.measure]
 
     @property
     def ignored(self) -> str:
-        """What a search for the target pays no heed to."""
+        """The measures that the target does not limit, in words."""
         return listed([words for words in _MEASURES.values() if words != self.considered])
 
     @property

@@ -73,7 +73,7 @@ def _are_blocked(network: Network) -> str:
 def _how(plan: Plan, figures: Figures) -> tuple[str, str]:
     swaps = "at once" if plan.swap == "loop" else "only at gridlock"
     assumed = f"Staff swap patients who wait for each other's beds {swaps}."
-    if rules := sorted({network.blocking for network in plan.networks} - {"BAS"}):
+    if rules := sorted({n.blocking for n in plan.networks if not n.mechanism.after_service}):
         assumed = f"A file set the blocking to {listed(rules)}, under which nobody swaps."
     if figures.simulated_time is None:
         return "exact", assumed

@@ -1,4 +1,4 @@
-"""Each unit's figures in full, and the ways onward from a plan."""
+"""Each unit's figures in full, and links that open a plan's networks on other pages."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from deadlock_ui.framework.parts import Children, card, provenance, python_lines
 
 
 class Column(NamedTuple):
-    """A figure of `Unit`, by the name of its field."""
+    """A column of the table of units, which shows one field of `Unit`."""
 
     field: str
     title: str

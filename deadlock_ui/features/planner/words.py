@@ -66,14 +66,14 @@ def scaled(estimate: Estimate, factor: float) -> Estimate:
 
 
 def interval(estimate: Estimate, show: Format = amount) -> str:
-    """`95% interval 3.1 to 3.4`, or nothing if there is no doubt."""
+    """`95% interval 3.1 to 3.4`, or nothing for an exact value."""
     if estimate.kind == "exact" or estimate.low == estimate.high:
         return ""
     return f"95% interval {span(estimate.low, estimate.high, show)}"
 
 
 def span(low: float, high: float, show: Format = amount) -> str:
-    """`3.1 to 3.4`. An end that is too small to show moves outward, as in `0 to 0.001`."""
+    """`3.1 to 3.4`. An end too small to show is rounded outward, as in `0 to 0.001`."""
     start = "0" if is_tiny(low, show) else show(max(low, 0))
     return f"{start} to {show(high).removeprefix(_UNDER)}"
 

@@ -20,7 +20,7 @@ _ESTIMATE = ("Value", "95% interval from", "95% interval to", "How")
 
 
 def plan_workbook(link: Link) -> tuple[str, bytes]:
-    """The title and content of a link's workbook, without a risk or advice that was refused."""
+    """The title and the bytes of a link's workbook. A refused risk or advice is left out."""
     plan = read_plan(link)
     results = ask_results(plan)
     risks: list[DeadlockRisk] = []
