@@ -18,7 +18,7 @@ def shell(app: dash.Dash) -> Component:
         for page in dash.page_registry.values()
         if "carries" in page
     ]
-    logo = html.Img(src=app.get_asset_url("../icons/logo.svg"), alt="", width=28, height=28)
+    logo = html.Img(src=app.get_asset_url("icons/logo.svg"), alt="", width=28, height=28)
     theme = button(
         [_icon("sun"), _icon("moon")],
         "theme",
