@@ -14,7 +14,7 @@ from stormpy.models import SparseCtmc, SparseModelComponents, StateLabeling
 from benchmarks.measure import report, seconds
 from deadlock_core import Network, time_to_deadlock
 from deadlock_core.markov.absorbing import absorbing_chain
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from tests.networks import reference, ring
 
 
@@ -41,7 +41,7 @@ def rate_matrix(network: Network) -> sparse.csr_array:
     """The rates between the states, with deadlock as one more, the last."""
     chain = absorbing_chain(network).chain
     ends = (chain.sources, np.minimum(chain.targets, chain.size))
-    return sparse.csr_array((chain.rates(lay_out(network)), ends), (chain.size + 1,) * 2)
+    return sparse.csr_array((chain.rates(compile_network(network)), ends), (chain.size + 1,) * 2)
 
 
 def bare_spsolve(network: Network) -> tuple[float, float]:

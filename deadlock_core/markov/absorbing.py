@@ -12,13 +12,13 @@ from deadlock_core.errors import TooLargeError
 from deadlock_core.markov.chain import MAX_STATES, Chain, build_chain
 from deadlock_core.markov.chain_cache import cached_chain
 from deadlock_core.markov.conditions import STATES_SCOPE, refuse_if_plainly_too_large
-from deadlock_core.markov.initial_distribution import Opening
-from deadlock_core.markov.single_initial_state import with_one_start
+from deadlock_core.markov.initial_distribution import InitialDistribution
+from deadlock_core.markov.single_initial_state import with_single_initial_state
 from deadlock_core.markov.solvers.pattern import pattern_of
 from deadlock_core.markov.solvers.solver import System
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import relevant_nodes, why_never
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 
 _CACHE_BYTES = 200_000_000
 _STATES_TO_INSPECT = 2**17
@@ -37,7 +37,7 @@ class Never:
 class AtOnce:
     """The knots in which a network can start, as it may where service waits for a free place."""
 
-    opening: Opening
+    initial: InitialDistribution
     size: int
     knots: tuple[tuple[int, ...], ...]
     nbytes = 0
@@ -45,13 +45,13 @@ class AtOnce:
     @property
     def certain(self) -> bool:
         """Whether it starts in a knot whatever routes are drawn."""
-        return bool(self.opening.states.min() >= self.size)
+        return bool(self.initial.states.min() >= self.size)
 
     def chances(self, network: Network) -> tuple[float, Floats]:
         """The probability of starting in no knot, and that of starting in each."""
-        layout = lay_out(network, frozenset(relevant_nodes(network)))
-        ways = self.opening.chances(layout)
-        each = np.bincount(self.opening.states, ways, self.size + len(self.knots)).astype(float)
+        net = compile_network(network, frozenset(relevant_nodes(network)))
+        ways = self.initial.chances(net)
+        each = np.bincount(self.initial.states, ways, self.size + len(self.knots)).astype(float)
         return float(each[: self.size].sum()), each[self.size :]
 
 
@@ -87,17 +87,17 @@ def absorbing_chain(network: Network, max_states: int = MAX_STATES) -> Absorbing
         return Never(reason)
     STATES_SCOPE.require(network)
     refuse_if_plainly_too_large(network, kept, max_states)
-    chain = build_chain(lay_out(network, kept), max_states, network.names)
+    chain = build_chain(compile_network(network, kept), max_states, network.names)
     if not chain.knots:
         reason = "Too few customers ever get in at once to fill a cycle and block all its servers."
         return Never(reason, chain.size)
-    free = chain.opening.states < chain.size
-    at_once = None if free.all() else AtOnce(chain.opening, chain.size, chain.knots)
-    opening = Opening(chain.opening.aims[free], chain.opening.states[free])
-    chain = _without_safe_states(replace(chain, opening=opening))
+    free = chain.initial.states < chain.size
+    at_once = None if free.all() else AtOnce(chain.initial, chain.size, chain.knots)
+    initial = InitialDistribution(chain.initial.declared[free], chain.initial.states[free])
+    chain = _without_safe_states(replace(chain, initial=initial))
     if at_once and not chain.size:
         return at_once
-    chain = with_one_start(chain)
+    chain = with_single_initial_state(chain)
     system = System.of(pattern_of(chain.size, chain.sources, chain.targets))
     return Absorbing(chain, system, kept, at_once)
 
@@ -106,7 +106,9 @@ def _require_defined(network: Network, kept: frozenset[int], max_states: int) ->
     """Look for a state that BBS-SNO leaves undefined, as far as the chain can be followed."""
     if network.mechanism.vacates and kept:
         with suppress(TooLargeError):
-            build_chain(lay_out(network, kept), min(max_states, _STATES_TO_INSPECT), network.names)
+            build_chain(
+                compile_network(network, kept), min(max_states, _STATES_TO_INSPECT), network.names
+            )
 
 
 def _without_safe_states(chain: Chain) -> Chain:
@@ -122,5 +124,5 @@ def _without_safe_states(chain: Chain) -> Chain:
     numbers[size:] = np.arange(len(at_risk), escape)
     used = numbers[chain.sources] != escape
     sources, targets = numbers[chain.sources[used]], numbers[chain.targets[used]]
-    opening = chain.opening._replace(states=numbers[chain.opening.states])
-    return Chain(len(at_risk), sources, targets, chain.causes[used], (*chain.knots, ()), opening)
+    initial = chain.initial._replace(states=numbers[chain.initial.states])
+    return Chain(len(at_risk), sources, targets, chain.causes[used], (*chain.knots, ()), initial)

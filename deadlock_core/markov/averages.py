@@ -6,10 +6,10 @@ import numpy as np
 
 from deadlock_core.compiled import Floats, Integers, Records, inline, lean_kernel
 from deadlock_core.markov.chain import scratch_state
-from deadlock_core.markov.state_index import Catalogue, read_state
+from deadlock_core.markov.state_index import StateIndex, read_state
 from deadlock_core.progress import report
 from deadlock_core.rules.before_service import admission_chance, is_open
-from deadlock_core.rules.compiled_network import RS_RD, Layout
+from deadlock_core.rules.compiled_network import RS_RD, CompiledNetwork
 from deadlock_core.rules.state import State, working
 
 _MEANS = np.dtype([(name, float) for name in ("customers", "serving", "admitted", "turned_away")])
@@ -26,41 +26,48 @@ class Averages(NamedTuple):
 
 
 def average(
-    layout: Layout, catalogue: Catalogue, probabilities: Floats, most: tuple[int, ...]
+    net: CompiledNetwork, states: StateIndex, probabilities: Floats, most: tuple[int, ...]
 ) -> Averages:
     """The averages under these probabilities, if no node holds more than its `most`."""
     firsts = np.cumsum([0, *(count + 1 for count in most)])
-    nodes, held = np.zeros(len(layout.nodes), _MEANS), np.zeros(len(layout.routes))
-    means, state = Averages(nodes, held, np.zeros(firsts[-1]), firsts), scratch_state(layout)
+    nodes, held = np.zeros(len(net.nodes), _MEANS), np.zeros(len(net.routes))
+    means, state = Averages(nodes, held, np.zeros(firsts[-1]), firsts), scratch_state(net)
     for first in range(0, len(probabilities), _STATES_BETWEEN_REPORTS):
         report(1.0)
         chances = probabilities[first : first + _STATES_BETWEEN_REPORTS]
-        _add_states(layout, catalogue, state, first, chances, means)
+        _add_states(net, states, state, first, chances, means)
     return means
 
 
 @lean_kernel
 def _add_states(
-    layout: Layout, catalogue: Catalogue, state: State, first: int, chances: Floats, means: Averages
+    net: CompiledNetwork,
+    states: StateIndex,
+    state: State,
+    first: int,
+    chances: Floats,
+    means: Averages,
 ) -> None:
     for index in range(len(chances)):
-        read_state(layout, catalogue, first + index, state)
-        for node in range(len(layout.nodes)):
-            _add_node(layout, state, node, chances[index], means)
+        read_state(net, states, first + index, state)
+        for node in range(len(net.nodes)):
+            _add_node(net, state, node, chances[index], means)
 
 
 @inline
-def _add_node(layout: Layout, state: State, node: int, chance: float, means: Averages) -> None:
+def _add_node(
+    net: CompiledNetwork, state: State, node: int, chance: float, means: Averages
+) -> None:
     mean, customers = means.nodes[node], state.nodes[node].customers
     mean.customers += chance * customers
     means.levels[means.firsts[node] + customers] += chance
-    admitted = admission_chance(layout, state, node, True)
+    admitted = admission_chance(net, state, node, True)
     mean.admitted += chance * admitted
     mean.turned_away += chance * (1 - admitted)
-    at_work = chance * working(layout, state, node)
-    for route in range(layout.nodes[node].first_route, layout.nodes[node].end_route):
-        if layout.blocking == RS_RD and not is_open(layout, state, route):
-            means.held[route] += at_work * layout.routes[route].share
+    at_work = chance * working(net, state, node)
+    for route in range(net.nodes[node].first_route, net.nodes[node].end_route):
+        if net.blocking == RS_RD and not is_open(net, state, route):
+            means.held[route] += at_work * net.routes[route].share
         else:
             means.held[route] += chance * state.held[route]
-            mean.serving += at_work * layout.routes[route].share
+            mean.serving += at_work * net.routes[route].share

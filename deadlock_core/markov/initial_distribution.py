@@ -8,40 +8,44 @@ import numpy as np
 from scipy.special import gammaln
 
 from deadlock_core.compiled import Floats, Integers
-from deadlock_core.rules.compiled_network import BAS, RS_RD, Layout
+from deadlock_core.rules.compiled_network import BAS, RS_RD, CompiledNetwork
 
 
-class Opening(NamedTuple):
+class InitialDistribution(NamedTuple):
     """For each way to start, how many customers declare each route, and the state that is."""
 
-    aims: Integers
+    declared: Integers
     states: Integers
 
-    def chances(self, layout: Layout) -> Floats:
+    def chances(self, net: CompiledNetwork) -> Floats:
         """The probability of each way: a multinomial one at every node."""
-        logs = (self.aims * np.log(layout.routes["share"]) - gammaln(self.aims + 1)).sum(axis=1)
+        logs = (self.declared * np.log(net.routes["share"]) - gammaln(self.declared + 1)).sum(
+            axis=1
+        )
         weights: Floats = np.exp(logs - logs.max())
         return weights / math.fsum(weights)
 
 
-def count_openings(layout: Layout) -> int:
+def count_initial_states(net: CompiledNetwork) -> int:
     """In how many ways the customers who start on servers can declare their routes."""
-    return math.prod(math.comb(count + routes - 1, routes - 1) for count, routes in _draws(layout))
+    return math.prod(math.comb(count + routes - 1, routes - 1) for count, routes in _draws(net))
 
 
-def list_openings(layout: Layout) -> Opening:
+def list_initial_states(net: CompiledNetwork) -> InitialDistribution:
     """Every way to start, with all states numbered 0 for now."""
-    aims = np.zeros((1, 0), np.int64)
-    for count, routes in _draws(layout):
+    declared = np.zeros((1, 0), np.int64)
+    for count, routes in _draws(net):
         splits = _splits(count, routes)
-        aims = np.hstack((np.repeat(aims, len(splits), axis=0), np.tile(splits, (len(aims), 1))))
-    return Opening(aims, np.zeros(len(aims), np.int64))
+        declared = np.hstack(
+            (np.repeat(declared, len(splits), axis=0), np.tile(splits, (len(declared), 1)))
+        )
+    return InitialDistribution(declared, np.zeros(len(declared), np.int64))
 
 
-def _draws(layout: Layout) -> list[tuple[int, int]]:
+def _draws(net: CompiledNetwork) -> list[tuple[int, int]]:
     """For each node, how many customers draw at the start, and among how many routes."""
-    nodes = layout.nodes
-    counts = np.minimum(nodes["start"], nodes["servers"]) * (layout.blocking not in (BAS, RS_RD))
+    nodes = net.nodes
+    counts = np.minimum(nodes["start"], nodes["servers"]) * (net.blocking not in (BAS, RS_RD))
     routes = nodes["end_route"] - nodes["first_route"]
     return list(zip(counts.tolist(), routes.tolist(), strict=True))
 

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from deadlock_core.markov.averages import Averages, average
-from deadlock_core.markov.chain import MAX_STATES, catalogued_chain, too_large
+from deadlock_core.markov.chain import MAX_STATES, build_indexed_chain, too_large
 from deadlock_core.markov.chain_cache import cached_chain
 from deadlock_core.markov.conditions import LONG_RUN_SCOPE, refuse_if_plainly_too_large
 from deadlock_core.markov.stability import require_long_run
-from deadlock_core.markov.state_index import Catalogue
+from deadlock_core.markov.state_index import StateIndex
 from deadlock_core.markov.stationary import Classes
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice
 from deadlock_core.model.structure import trapped_nodes
 from deadlock_core.results.long_run import NodeMeasures, SteadyState, Swap
-from deadlock_core.rules.compiled_network import OUTSIDE, Layout, lay_out
+from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.swaps import POLICIES
 
 QUICK_STATES = 2**17
@@ -30,12 +31,12 @@ class _Recurring:
     """A chain that never ends, with its states and the most customers that each node holds."""
 
     classes: Classes
-    catalogue: Catalogue
+    states: StateIndex
     most: tuple[int, ...]
 
     @property
     def nbytes(self) -> int:
-        return self.classes.nbytes + sum(int(part.nbytes) for part in self.catalogue)
+        return self.classes.nbytes + sum(int(part.nbytes) for part in self.states)
 
 
 def solve_exact(
@@ -46,11 +47,11 @@ def solve_exact(
     require_long_run(network)
     LONG_RUN_SCOPE.require(network)
     found = _recurring_chain(network, POLICIES[swap], max_states)
-    layout, chain = lay_out(network), found.classes.chain
-    rates = chain.rates(layout)
-    probabilities = found.classes.probabilities(rates, chain.start(layout))
-    means = average(layout, found.catalogue, probabilities, found.most)
-    nodes = tuple(_measures(network, layout, means, index) for index in range(len(network.nodes)))
+    net, chain = compile_network(network), found.classes.chain
+    rates = chain.rates(net)
+    probabilities = found.classes.probabilities(rates, chain.start(net))
+    means = average(net, found.states, probabilities, found.most)
+    nodes = tuple(_measures(network, net, means, index) for index in range(len(network.nodes)))
     swaps = chain.causes["swaps"]
     trapped = [index for index in trapped_nodes(network) if nodes[index].mean_customers]
     return SteadyState(
@@ -58,7 +59,7 @@ def solve_exact(
         kind="exact",
         nodes=nodes,
         swap_rate=float((probabilities[chain.sources[swaps]] * rates[swaps]).sum()),
-        mean_time_in_network=None if trapped else _time_in_network(layout, means),
+        mean_time_in_network=None if trapped else _time_in_network(net, means),
         states=found.classes.size,
         note=_note(network, len(found.classes.closed), trapped),
     )
@@ -67,21 +68,21 @@ def solve_exact(
 @cached_chain(_CACHE_BYTES)
 def _recurring_chain(network: Network, policy: int, max_states: int) -> _Recurring:
     refuse_if_plainly_too_large(network, frozenset(range(len(network.nodes))), max_states)
-    chain, catalogue = catalogued_chain(lay_out(network), max_states, network.names, policy)
+    chain, states = build_indexed_chain(compile_network(network), max_states, network.names, policy)
     most = []
     for index, node in enumerate(network.nodes):
         room = min(node.capacity or math.inf, network.population or math.inf)
-        seen = catalogue.words[catalogue.starts[:-1] + index].max()
+        seen = states.words[states.starts[:-1] + index].max()
         most.append(int(room if room <= MAX_STATES else seen))
         if most[-1] > MAX_STATES:
             raise too_large(f'"{node.name}" can hold more than {MAX_STATES:,} customers')
-    return _Recurring(Classes.of(chain), catalogue, tuple(most))
+    return _Recurring(Classes.of(chain), states, tuple(most))
 
 
-def _measures(network: Network, layout: Layout, means: Averages, index: int) -> NodeMeasures:
+def _measures(network: Network, net: CompiledNetwork, means: Averages, index: int) -> NodeMeasures:
     node, mean = network.nodes[index], means.nodes[index]
-    routes = range(layout.nodes["first_route"][index], layout.nodes["end_route"][index])
-    targets = layout.routes["target"]
+    routes = range(net.nodes["first_route"][index], net.nodes["end_route"][index])
+    targets = net.routes["target"]
     toward = {
         network.names[targets[route]]: float(means.held[route])
         for route in routes
@@ -101,9 +102,9 @@ def _measures(network: Network, layout: Layout, means: Averages, index: int) -> 
     )
 
 
-def _time_in_network(layout: Layout, means: Averages) -> float | None:
+def _time_in_network(net: CompiledNetwork, means: Averages) -> float | None:
     """Little's law, over those who are let in."""
-    entering = float(np.sum(layout.nodes["arrival_rate"] * means.nodes["admitted"]))
+    entering = float(np.sum(net.nodes["arrival_rate"] * means.nodes["admitted"]))
     time = float(means.nodes["customers"].sum()) / entering if entering else math.inf
     return time if math.isfinite(time) else None
 

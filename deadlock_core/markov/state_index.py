@@ -12,14 +12,14 @@ import numpy as np
 
 from deadlock_core.compiled import Integers, Records, inline, lean_kernel
 from deadlock_core.rules.before_service import declare, settle
-from deadlock_core.rules.compiled_network import BAS, Layout
+from deadlock_core.rules.compiled_network import BAS, CompiledNetwork
 from deadlock_core.rules.state import NOBODY, State, block, reset
 
 KNOT = -1
 _EMPTY = -1
 
 
-class Catalogue(NamedTuple):
+class StateIndex(NamedTuple):
     """Rows stored end to end, with an open-addressing hash table over them."""
 
     words: Integers
@@ -28,9 +28,9 @@ class Catalogue(NamedTuple):
     tally: Records
 
 
-def new_catalogue(rows: int, words: int) -> Catalogue:
-    """An empty catalogue with room for so many rows, and so many words in all."""
-    return Catalogue(
+def new_state_index(rows: int, words: int) -> StateIndex:
+    """An empty index with room for so many rows, and so many words in all."""
+    return StateIndex(
         words=np.empty(words, np.int32),
         starts=np.zeros(rows + 1, np.int64),
         slots=np.full(1 << (2 * rows).bit_length(), _EMPTY, np.int32),
@@ -80,64 +80,64 @@ def write_knot(state: State, size: int, row: Integers) -> int:
 
 
 @lean_kernel
-def read_state(layout: Layout, catalogue: Catalogue, number: int, state: State) -> None:
+def read_state(net: CompiledNetwork, states: StateIndex, number: int, state: State) -> None:
     """Make `state` the state with this number."""
-    reset(layout, state)
-    start, words = catalogue.starts[number], catalogue.words
+    reset(net, state)
+    start, words = states.starts[number], states.words
     for node in range(len(state.nodes)):
         state.nodes[node].customers = words[start + node]
-    for pair in range(start + len(state.nodes), catalogue.starts[number + 1], 2):
+    for pair in range(start + len(state.nodes), states.starts[number + 1], 2):
         route: Any = np.int64(words[pair])
         count: Any = np.int64(words[pair + 1])
-        if layout.blocking == BAS:
+        if net.blocking == BAS:
             for _ in range(count):
-                block(layout, state, route)
+                block(net, state, route)
         else:
-            declare(layout, state, route, count)
-    if layout.blocking != BAS:
-        settle(layout, state)
+            declare(net, state, route, count)
+    if net.blocking != BAS:
+        settle(net, state)
 
 
 @inline
-def has_room(catalogue: Catalogue, length: int) -> bool:
+def has_room(states: StateIndex, length: int) -> bool:
     """Whether one more row of this length fits."""
-    rows = catalogue.tally[0].rows
-    fits: bool = rows + 1 < len(catalogue.starts) and (
-        catalogue.starts[rows] + length <= len(catalogue.words)
+    rows = states.tally[0].rows
+    fits: bool = rows + 1 < len(states.starts) and (
+        states.starts[rows] + length <= len(states.words)
     )
     return fits
 
 
 @lean_kernel
-def number_of(catalogue: Catalogue, row: Integers, length: int) -> int:
+def number_of(states: StateIndex, row: Integers, length: int) -> int:
     """The number of a row. A new row gets the next one; the caller sees that there is room."""
     code = np.uint64(0)
     for index in range(length):
         code = (code ^ np.uint64(row[index] + 2)) * np.uint64(0x9E3779B97F4A7C15)
         code ^= code >> np.uint64(29)
-    mask = len(catalogue.slots) - 1
+    mask = len(states.slots) - 1
     slot = np.int64(code >> np.uint64(1)) & mask
-    while catalogue.slots[slot] != _EMPTY:
-        number = int(catalogue.slots[slot])
-        if _matches(catalogue, number, row, length):
+    while states.slots[slot] != _EMPTY:
+        number = int(states.slots[slot])
+        if _matches(states, number, row, length):
             return number
         slot = (slot + 1) & mask
-    number = int(catalogue.tally[0].rows)
-    start = catalogue.starts[number]
+    number = int(states.tally[0].rows)
+    start = states.starts[number]
     for index in range(length):
-        catalogue.words[start + index] = row[index]
-    catalogue.starts[number + 1] = start + length
-    catalogue.slots[slot] = number
-    catalogue.tally[0].rows += 1
+        states.words[start + index] = row[index]
+    states.starts[number + 1] = start + length
+    states.slots[slot] = number
+    states.tally[0].rows += 1
     return number
 
 
 @inline
-def _matches(catalogue: Catalogue, number: int, row: Integers, length: int) -> bool:
-    start = catalogue.starts[number]
-    if catalogue.starts[number + 1] - start != length:
+def _matches(states: StateIndex, number: int, row: Integers, length: int) -> bool:
+    start = states.starts[number]
+    if states.starts[number + 1] - start != length:
         return False
     index = 0
-    while index < length and catalogue.words[start + index] == row[index]:
+    while index < length and states.words[start + index] == row[index]:
         index += 1
     return index == length

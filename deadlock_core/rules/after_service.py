@@ -1,7 +1,7 @@
 """Arrivals and the ends of services, under blocking after service."""
 
 from deadlock_core.compiled import Record, inline
-from deadlock_core.rules.compiled_network import OUTSIDE, Layout
+from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
 from deadlock_core.rules.state import NOBODY, State, block, unblock
 
 
@@ -17,30 +17,30 @@ def joining_chance(node: Record, customers: int, on_duty: bool) -> float:
 
 
 @inline
-def finish_service(layout: Layout, state: State, route: int) -> bool:
+def finish_service(net: CompiledNetwork, state: State, route: int) -> bool:
     """A customer finishes and picks a route. Returns whether it is blocked.
 
     If it moves, the place that it frees goes to the customer blocked longest toward its node, and
     so on upstream. `state.moves` lists the routes taken.
     """
     state.tally[0].moves = 0
-    target = layout.routes[route].target
-    if target != OUTSIDE and state.nodes[target].customers >= layout.nodes[target].capacity:
-        block(layout, state, route)
+    target = net.routes[route].target
+    if target != OUTSIDE and state.nodes[target].customers >= net.nodes[target].capacity:
+        block(net, state, route)
         return True
     while True:
-        move(layout, state, route)
-        freed = layout.routes[route].source
+        move(net, state, route)
+        freed = net.routes[route].source
         if state.nodes[freed].first_waiting == NOBODY:
             return False
-        route = unblock(layout, state, freed, NOBODY)
+        route = unblock(net, state, freed, NOBODY)
 
 
 @inline
-def move(layout: Layout, state: State, route: int) -> None:
+def move(net: CompiledNetwork, state: State, route: int) -> None:
     """Move one customer along a route, and note it in `state.moves`."""
-    state.nodes[layout.routes[route].source].customers -= 1
-    if layout.routes[route].target != OUTSIDE:
-        state.nodes[layout.routes[route].target].customers += 1
+    state.nodes[net.routes[route].source].customers -= 1
+    if net.routes[route].target != OUTSIDE:
+        state.nodes[net.routes[route].target].customers += 1
     state.moves[state.tally[0].moves] = route
     state.tally[0].moves += 1

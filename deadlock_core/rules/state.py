@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Integers, Records, inline
-from deadlock_core.rules.compiled_network import BAS, Layout
+from deadlock_core.rules.compiled_network import BAS, CompiledNetwork
 
 NOBODY = -1
 
@@ -42,17 +42,17 @@ class State(NamedTuple):
     changed: Integers  # the nodes that the latest `settle` found to have filled or opened
 
 
-def new_state(layout: Layout, room: int) -> State:
+def new_state(net: CompiledNetwork, room: int) -> State:
     """An empty state that can hold `room` blocked customers."""
     state = State(
-        nodes=np.zeros(len(layout.nodes), OCCUPANCY),
-        held=np.zeros(len(layout.routes), np.int64),
+        nodes=np.zeros(len(net.nodes), OCCUPANCY),
+        held=np.zeros(len(net.routes), np.int64),
         tickets=np.zeros(room, TICKET),
         moves=np.zeros(room + 1, np.int64),
-        found=np.zeros(len(layout.nodes), np.int64),
+        found=np.zeros(len(net.nodes), np.int64),
         tally=np.zeros(1, TALLY),
-        aimed=np.zeros(len(layout.routes), np.int64),
-        changed=np.zeros(len(layout.nodes), np.int64),
+        aimed=np.zeros(len(net.routes), np.int64),
+        changed=np.zeros(len(net.nodes), np.int64),
     )
     state.nodes["first_waiting"] = NOBODY
     state.tickets["next"] = np.arange(1, room + 1)
@@ -60,32 +60,32 @@ def new_state(layout: Layout, room: int) -> State:
 
 
 @inline
-def working(layout: Layout, state: State, node: int) -> int:
+def working(net: CompiledNetwork, state: State, node: int) -> int:
     """How many of a node's servers have a service under way."""
     here = state.nodes[node]
-    count: int = min(here.customers, layout.nodes[node].servers) - here.blocked
+    count: int = min(here.customers, net.nodes[node].servers) - here.blocked
     return count
 
 
 @inline
-def block(layout: Layout, state: State, route: int) -> None:
+def block(net: CompiledNetwork, state: State, route: int) -> None:
     """Put a customer who wants to take a route at the end of its target's line."""
     ticket = state.tally[0].free_ticket
     state.tally[0].free_ticket = state.tickets[ticket].next
     state.tickets[ticket].route = route
     state.tickets[ticket].next = NOBODY
-    target = state.nodes[layout.routes[route].target]
+    target = state.nodes[net.routes[route].target]
     if target.first_waiting == NOBODY:
         target.first_waiting = ticket
     else:
         state.tickets[target.last_waiting].next = ticket
     target.last_waiting = ticket
-    state.nodes[layout.routes[route].source].blocked += 1
+    state.nodes[net.routes[route].source].blocked += 1
     state.held[route] += 1
 
 
 @inline
-def unblock(layout: Layout, state: State, node: int, ahead: int) -> int:
+def unblock(net: CompiledNetwork, state: State, node: int, ahead: int) -> int:
     """Take the ticket behind `ahead` (NOBODY: the first) out of a node's line; return its route."""
     line = state.nodes[node]
     if ahead == NOBODY:
@@ -99,21 +99,21 @@ def unblock(layout: Layout, state: State, node: int, ahead: int) -> int:
     state.tickets[ticket].next = state.tally[0].free_ticket
     state.tally[0].free_ticket = ticket
     route: int = state.tickets[ticket].route
-    state.nodes[layout.routes[route].source].blocked -= 1
+    state.nodes[net.routes[route].source].blocked -= 1
     state.held[route] -= 1
     return route
 
 
 @inline
-def reset(layout: Layout, state: State) -> None:
+def reset(net: CompiledNetwork, state: State) -> None:
     """Go back to the start: its customers, none of them blocked."""
-    for node in range(len(layout.nodes)):
+    for node in range(len(net.nodes)):
         while state.nodes[node].first_waiting != NOBODY:
-            unblock(layout, state, node, NOBODY)
-        state.nodes[node].customers = layout.nodes[node].start
-    if layout.blocking != BAS:
-        for node in range(len(layout.nodes)):
+            unblock(net, state, node, NOBODY)
+        state.nodes[node].customers = net.nodes[node].start
+    if net.blocking != BAS:
+        for node in range(len(net.nodes)):
             state.nodes[node].declared = state.nodes[node].blocked = 0
             state.nodes[node].full = False
-        for route in range(len(layout.routes)):
+        for route in range(len(net.routes)):
             state.aimed[route] = state.held[route] = 0

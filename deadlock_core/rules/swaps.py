@@ -6,7 +6,7 @@ on the loop loses a customer and gains one, so no place is freed and nothing cas
 
 from deadlock_core.compiled import inline
 from deadlock_core.rules.after_service import move
-from deadlock_core.rules.compiled_network import Layout
+from deadlock_core.rules.compiled_network import CompiledNetwork
 from deadlock_core.rules.knots import find_knot
 from deadlock_core.rules.state import NOBODY, State, unblock
 
@@ -16,7 +16,7 @@ POLICIES = {"deadlock": SWAP_AT_DEADLOCK, "loop": SWAP_AT_LOOP}
 
 
 @inline
-def swap(layout: Layout, state: State, route: int, policy: int) -> bool:
+def swap(net: CompiledNetwork, state: State, route: int, policy: int) -> bool:
     """Make the swap, if any, that a policy calls for once `finish_service` has blocked on `route`.
 
     Returns whether there was one. `state.moves` then lists the routes of the loop, on each of which
@@ -24,39 +24,39 @@ def swap(layout: Layout, state: State, route: int, policy: int) -> bool:
     before any joins its queue.
     """
     state.tally[0].moves = 0
-    if policy == SWAP_AT_DEADLOCK and find_knot(layout, state, route):
-        _swap_in_knot(layout, state, layout.routes[route].source)
-    elif policy == SWAP_AT_LOOP and _closes_loop(layout, state, route):
-        _swap_shortest_loop(layout, state, route)
+    if policy == SWAP_AT_DEADLOCK and find_knot(net, state, route):
+        _swap_in_knot(net, state, net.routes[route].source)
+    elif policy == SWAP_AT_LOOP and _closes_loop(net, state, route):
+        _swap_shortest_loop(net, state, route)
     swapped: bool = state.tally[0].moves > 0
     return swapped
 
 
 @inline
-def _swap_in_knot(layout: Layout, state: State, node: int) -> None:
+def _swap_in_knot(net: CompiledNetwork, state: State, node: int) -> None:
     """Walk against the longest waits inside the knot just found, and move the loop this ends in."""
     in_knot = state.tally[0].search
     state.tally[0].search += 1
     while state.nodes[node].visit == in_knot:
         ticket = state.nodes[node].first_waiting
-        while state.nodes[layout.routes[state.tickets[ticket].route].source].visit < in_knot:
+        while state.nodes[net.routes[state.tickets[ticket].route].source].visit < in_knot:
             ticket = state.tickets[ticket].next
         state.nodes[node].visit = state.tally[0].search
         state.nodes[node].via = state.tickets[ticket].route
-        node = layout.routes[state.tickets[ticket].route].source
+        node = net.routes[state.tickets[ticket].route].source
     first = node
     while state.tally[0].moves == 0 or node != first:
-        _release(layout, state, state.nodes[node].via)
-        node = layout.routes[state.nodes[node].via].source
+        _release(net, state, state.nodes[node].via)
+        node = net.routes[state.nodes[node].via].source
 
 
 @inline
-def _closes_loop(layout: Layout, state: State, route: int) -> bool:
+def _closes_loop(net: CompiledNetwork, state: State, route: int) -> bool:
     """Search back from the source of a route for its target, the longest blocked first.
 
     Each node that is reached keeps in `via` the route of its next step toward the source.
     """
-    source, target = layout.routes[route].source, layout.routes[route].target
+    source, target = net.routes[route].source, net.routes[route].target
     if state.nodes[target].blocked == 0:
         return False
     state.tally[0].search += 1
@@ -68,7 +68,7 @@ def _closes_loop(layout: Layout, state: State, route: int) -> bool:
         ticket = state.nodes[state.found[done]].first_waiting
         done += 1
         while ticket != NOBODY:
-            waiting = layout.routes[state.tickets[ticket].route].source
+            waiting = net.routes[state.tickets[ticket].route].source
             if state.nodes[waiting].visit != search:
                 state.nodes[waiting].visit = search
                 state.nodes[waiting].via = state.tickets[ticket].route
@@ -80,19 +80,19 @@ def _closes_loop(layout: Layout, state: State, route: int) -> bool:
 
 
 @inline
-def _swap_shortest_loop(layout: Layout, state: State, route: int) -> None:
-    _release(layout, state, route)
-    node = layout.routes[route].target
-    while node != layout.routes[route].source:
-        _release(layout, state, state.nodes[node].via)
-        node = layout.routes[state.nodes[node].via].target
+def _swap_shortest_loop(net: CompiledNetwork, state: State, route: int) -> None:
+    _release(net, state, route)
+    node = net.routes[route].target
+    while node != net.routes[route].source:
+        _release(net, state, state.nodes[node].via)
+        node = net.routes[state.nodes[node].via].target
 
 
 @inline
-def _release(layout: Layout, state: State, route: int) -> None:
+def _release(net: CompiledNetwork, state: State, route: int) -> None:
     """Move the customer who has been blocked longest on a route."""
-    target = layout.routes[route].target
+    target = net.routes[route].target
     ahead, ticket = NOBODY, state.nodes[target].first_waiting
     while state.tickets[ticket].route != route:
         ahead, ticket = ticket, state.tickets[ticket].next
-    move(layout, state, unblock(layout, state, target, ahead))
+    move(net, state, unblock(net, state, target, ahead))

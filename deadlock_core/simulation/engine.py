@@ -11,7 +11,7 @@ from deadlock_core.model.features import Scope
 from deadlock_core.model.network import Network
 from deadlock_core.rules.available import MECHANISMS_WITH_RULES
 from deadlock_core.rules.before_service import admission_chance, undefined_at
-from deadlock_core.rules.compiled_network import BAS, Layout
+from deadlock_core.rules.compiled_network import BAS, CompiledNetwork
 from deadlock_core.rules.state import State, new_state
 from deadlock_core.simulation.event_list import ENTRY, drop_first, push
 from deadlock_core.simulation.service import (
@@ -54,7 +54,7 @@ CLOCK = np.dtype(
 class Engine(NamedTuple):
     """One run in progress. All of it lives in arrays, so that a run can pause at any event."""
 
-    layout: Layout
+    net: CompiledNetwork
     state: State
     services: Records
     arrival_rates: Floats  # summed over the nodes so far
@@ -67,26 +67,26 @@ class Engine(NamedTuple):
     meters: Meters
 
 
-def new_engine(network: Network, layout: Layout, room: int = FIRST_ROOM) -> Engine:
+def new_engine(network: Network, net: CompiledNetwork, room: int = FIRST_ROOM) -> Engine:
     """An engine for at most `room` customers in service, and as many blocked."""
     SIMULATION_SCOPE.require(network)
     if room > MAX_ROOM:
-        name = network.names[int(layout.nodes["servers"].argmax())]
+        name = network.names[int(net.nodes["servers"].argmax())]
         raise TooLargeError(
             f"More than {MAX_ROOM:,} customers are on servers at once, which is too many to "
             f'simulate. Give "{name}" fewer servers.'
         )
     size = len(network.nodes)
-    room = min(room, sum(layout.nodes["servers"].tolist()) + 1)
+    room = min(room, sum(net.nodes["servers"].tolist()) + 1)
     return Engine(
-        layout=layout,
-        state=new_state(layout, room),
+        net=net,
+        state=new_state(net, room),
         services=lay_out_services(network),
-        arrival_rates=np.cumsum(layout.nodes["arrival_rate"]),
+        arrival_rates=np.cumsum(net.nodes["arrival_rate"]),
         serving=np.zeros(size, np.int64),
         agenda=np.zeros(room, ENTRY),
         rates=None,
-        suspended=None if layout.blocking == BAS else np.zeros(room, ENTRY),
+        suspended=None if net.blocking == BAS else np.zeros(room, ENTRY),
         streams=np.zeros(2 * size + 1, STREAM),
         clock=np.zeros(1, CLOCK),
         meters=no_meters(),
@@ -107,7 +107,7 @@ def events_per_call(engine: Engine) -> int:
     """How many events take a moment. Compiled code then returns, to be watched or stopped."""
     if engine.suspended is None:
         return 200_000
-    nodes, routes = len(engine.layout.nodes), len(engine.layout.routes)
+    nodes, routes = len(engine.net.nodes), len(engine.net.routes)
     return max(10, 2_000_000 // (10 + len(engine.agenda) + nodes * (nodes + routes) // 8 + routes))
 
 
@@ -132,7 +132,7 @@ def arrive(engine: Engine) -> bool:
     node = _pick_entrance(engine)
     clock.latest_node, clock.latest_service = node, ARRIVAL
     on_duty = is_on_duty(engine.services[node], clock.now)
-    chance = admission_chance(engine.layout, engine.state, node, on_duty)
+    chance = admission_chance(engine.net, engine.state, node, on_duty)
     joins = chance >= 1 or (chance > 0 and uniform(_routing_stream(engine, node)) < chance)
     engine.state.nodes[node].customers += joins
     if is_measuring(engine.meters):
@@ -166,7 +166,7 @@ def measure(engine: Engine, node: int, working: float) -> None:
     """Note that a node has its present customers from now on, and so many servers `working`."""
     now, meter = engine.clock[0].now, engine.meters.nodes[node]
     duty = duty_until(engine.services[node], now)
-    meter_node(engine.meters, node, engine.layout.nodes[node].servers, now, duty)
+    meter_node(engine.meters, node, engine.net.nodes[node].servers, now, duty)
     meter.customers, meter.working = engine.state.nodes[node].customers, working
 
 
@@ -190,10 +190,10 @@ def _pick_entrance(engine: Engine) -> int:
 def pick_route(engine: Engine, node: int) -> int:
     """Draw one of a node's routes."""
     point = uniform(_routing_stream(engine, node))
-    first: int = engine.layout.nodes[node].first_route
-    count = engine.layout.nodes[node].end_route - first
+    first: int = engine.net.nodes[node].first_route
+    count = engine.net.nodes[node].end_route - first
     while count > 1:
         half = count >> 1
-        first += half * (engine.layout.routes[first + half - 1].cumulative_share < point)
+        first += half * (engine.net.routes[first + half - 1].cumulative_share < point)
         count -= half
     return first

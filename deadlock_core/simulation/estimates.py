@@ -9,7 +9,7 @@ from deadlock_core.compiled import Floats
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import trapped_nodes, visited_nodes
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
-from deadlock_core.rules.compiled_network import OUTSIDE, Layout
+from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
 from deadlock_core.simulation.snapshots import Readings
 from deadlock_core.simulation.statistics import new_meters
 
@@ -35,11 +35,11 @@ def _ratios(above: Floats, below: Floats) -> _Ratios:
 class Estimator:
     """Turns readings of one network into its measures."""
 
-    def __init__(self, network: Network, layout: Layout) -> None:
-        self._network, self._routes = network, layout.routes
-        self._first_routes = layout.nodes["first_route"]
+    def __init__(self, network: Network, net: CompiledNetwork) -> None:
+        self._network, self._routes = network, net.routes
+        self._first_routes = net.nodes["first_route"]
         self._servers = np.array([node.servers or 0 for node in network.nodes])
-        self._meters = new_meters(layout, network.population).nodes
+        self._meters = new_meters(net, network.population).nodes
         self._everyone_leaves = not trapped_nodes(network) & visited_nodes(network)
 
     def imprecision(self, readings: Readings) -> float:

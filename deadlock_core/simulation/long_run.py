@@ -19,7 +19,8 @@ from deadlock_core.model.options import (
 from deadlock_core.model.traffic import demand
 from deadlock_core.progress import portion
 from deadlock_core.results.long_run import SteadyState, Swap
-from deadlock_core.rules.compiled_network import Layout, lay_out
+from deadlock_core.rules.compiled_network import CompiledNetwork
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.swaps import POLICIES
 from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.estimates import Estimator
@@ -59,15 +60,15 @@ def simulate_long_run(
         max_events = _DEFAULT_EVENTS // event_cost(network)
     budget = whole("max_events", max_events, RUNS, MAX_EVENTS) // RUNS
     workers = checked_workers(workers)
-    layout = lay_out(network)
-    runs = _new_runs(network, layout, swap, seed, RUNS)
-    estimator, stay = Estimator(network, layout), slowest_stay(network)
+    net = compile_network(network)
+    runs = _new_runs(network, net, swap, seed, RUNS)
+    estimator, stay = Estimator(network, net), slowest_stay(network)
     if demand(network) * _LEAST_STAYS * stay > budget * _WARM_UP:
         raise _too_few(max_events)
     stages: deque[Readings] = deque(maxlen=_STAGES)
     warm_up = 0.0
     for length, readings in _doublings(
-        runs, _first_length(network, layout, swap, seed), budget, workers
+        runs, _first_length(network, net, swap, seed), budget, workers
     ):
         _require_resolution(network, length)
         stages.append(readings)
@@ -106,8 +107,8 @@ def replicate_long_run(
     total = between("length", length, 0, LONGEST_TIME) / (1 - _WARM_UP)
     workers = checked_workers(workers)
     _require_resolution(network, total)
-    layout = lay_out(network)
-    runs = _new_runs(network, layout, swap, seed, whole("replications", replications, 1, 1_000))
+    net = compile_network(network)
+    runs = _new_runs(network, net, swap, seed, whole("replications", replications, 1, 1_000))
     budget = max_events // len(runs)
     with portion(0, _WARM_UP):
         warm = _extend(runs, total * _WARM_UP, budget, workers)
@@ -115,20 +116,22 @@ def replicate_long_run(
         ends = _extend(runs, total, budget, workers)
     if len(ends) < len(runs):
         raise _too_few(max_events)
-    estimator = Estimator(network, layout)
+    estimator = Estimator(network, net)
     pairs = zip(warm, ends, strict=True)
     return tuple(estimator.steady_state(end.since(start)) for start, end in pairs)
 
 
-def _new_runs(network: Network, layout: Layout, swap: Swap, seed: int, count: int) -> list[LongRun]:
+def _new_runs(
+    network: Network, net: CompiledNetwork, swap: Swap, seed: int, count: int
+) -> list[LongRun]:
     require_choice("swap", swap, POLICIES)
     require_long_run(network)
-    return [LongRun(network, layout, swap, checked_seed(seed), run) for run in range(count)]
+    return [LongRun(network, net, swap, checked_seed(seed), run) for run in range(count)]
 
 
-def _first_length(network: Network, layout: Layout, swap: Swap, seed: int) -> float:
+def _first_length(network: Network, net: CompiledNetwork, swap: Swap, seed: int) -> float:
     """The time that a few events take."""
-    pilot = LongRun(network, layout, swap, seed, 0)
+    pilot = LongRun(network, net, swap, seed, 0)
     with portion(0, 0):
         _extend([pilot], math.inf, _FIRST_EVENTS, workers=1)
     return pilot.now or 1 / max(node.service_rate for node in network.nodes)

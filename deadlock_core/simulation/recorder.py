@@ -6,7 +6,7 @@ from itertools import count
 from deadlock_core.errors import TooLargeError
 from deadlock_core.model.network import Network
 from deadlock_core.results.trace import Event, Frame, Move, NodeView, Seat, Vertex
-from deadlock_core.rules.compiled_network import OUTSIDE, Layout
+from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
 from deadlock_core.rules.digraph import find_knots, has_sinkless_component, state_digraph
 from deadlock_core.rules.state import NOBODY, State
 
@@ -21,13 +21,13 @@ _Verdicts = tuple[tuple[tuple[Vertex, Vertex], ...], tuple[Vertex, ...], bool]
 class Recorder:
     """Keeps a frame for each thing that it is told has happened to a state."""
 
-    def __init__(self, network: Network, layout: Layout, state: State) -> None:
+    def __init__(self, network: Network, net: CompiledNetwork, state: State) -> None:
         self.frames: list[Frame] = []
         self.time = 0.0
         self.number = 0
         self.on_duty = [True] * len(network.nodes)
         self.newly_seated: list[Vertex] = []
-        self._network, self._layout, self._state = network, layout, state
+        self._network, self._layout, self._state = network, net, state
         self._identities = count(1)
         self._seats: list[list[Seat]] = []
         self._queues: list[deque[int]] = []

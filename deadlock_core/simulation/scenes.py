@@ -10,7 +10,8 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.results.trace import Trace
 from deadlock_core.rules.after_service import finish_service
-from deadlock_core.rules.compiled_network import OUTSIDE, lay_out
+from deadlock_core.rules.compiled_network import OUTSIDE
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.digraph import shortcut_applies
 from deadlock_core.rules.state import new_state, reset
 from deadlock_core.simulation.recorder import Recorder
@@ -74,16 +75,14 @@ def _two_nodes(
 def _scene(
     name: str, title: str, explanation: str, network: Network, steps: Sequence[_Step]
 ) -> Scene:
-    layout = lay_out(network)
-    state = new_state(layout, len(steps))
-    reset(layout, state)
-    recorder = Recorder(network, layout, state)
+    net = compile_network(network)
+    state = new_state(net, len(steps))
+    reset(net, state)
+    recorder = Recorder(network, net, state)
     recorder.take_stock("start")
     for number, (node, server, target) in enumerate(steps, start=1):
-        route = int(
-            np.argmax((layout.routes["source"] == node) & (layout.routes["target"] == target))
-        )
-        finish_service(layout, state, route)
+        route = int(np.argmax((net.routes["source"] == node) & (net.routes["target"] == target)))
+        finish_service(net, state, route)
         recorder.time, recorder.number = float(number), number
         recorder.finished((node, server), route)
     deadlocked = bool(recorder.frames[-1].knot)

@@ -12,7 +12,8 @@ import numpy as np
 from deadlock_core.compiled import Floats, Integers, lean_kernel
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import relevant_nodes
-from deadlock_core.rules.compiled_network import Layout, lay_out
+from deadlock_core.rules.compiled_network import CompiledNetwork
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.simulation.engine import (
     DEADLOCKED,
     FIRST_ROOM,
@@ -63,12 +64,12 @@ class _Results(NamedTuple):
 
 def simulate_slice(job: Job, start: int, stop: int, workers: int | None = None) -> Slice:
     """Simulate the runs from `start` up to, but not including, `stop`."""
-    layout = lay_out(job.network, frozenset(relevant_nodes(job.network)))
+    net = compile_network(job.network, frozenset(relevant_nodes(job.network)))
     worthwhile = math.ceil((stop - start) * job.max_events / _SMALLEST_PIECE)
     threads = min(workers or available_cores(), available_cores())
     pieces = min(stop - start, worthwhile, 1 if threads == 1 else threads * _PIECES_PER_WORKER)
     edges = [start + (stop - start) * piece // pieces for piece in range(pieces + 1)]
-    return join(complete([_piece(job, layout, *ends) for ends in pairwise(edges)], workers))
+    return join(complete([_piece(job, net, *ends) for ends in pairwise(edges)], workers))
 
 
 def join(slices: Sequence[Slice]) -> Slice:
@@ -81,15 +82,15 @@ def join(slices: Sequence[Slice]) -> Slice:
     )
 
 
-def _piece(job: Job, layout: Layout, start: int, stop: int) -> Task[Slice]:
+def _piece(job: Job, net: CompiledNetwork, start: int, stop: int) -> Task[Slice]:
     runs, room = stop - start, FIRST_ROOM
     results = _Results(
         times=np.zeros(runs),
         endings=np.zeros(runs, np.int8),
-        knots=np.zeros((runs, math.ceil(len(layout.nodes) / 8)), np.uint8),
+        knots=np.zeros((runs, math.ceil(len(net.nodes) / 8)), np.uint8),
         events=np.zeros(1, np.int64),
     )
-    engine = as_race(job.network, new_engine(job.network, layout, room))
+    engine = as_race(job.network, new_engine(job.network, net, room))
     seed, horizon = np.uint64(job.seed), job.horizon or math.inf
     done, fresh = 0, True
     while done < runs:
@@ -99,7 +100,7 @@ def _piece(job: Job, layout: Layout, start: int, stop: int) -> Task[Slice]:
         fresh = bool(engine.clock["status"][0] == OUT_OF_ROOM)
         if fresh:
             room *= 4
-            engine = as_race(job.network, new_engine(job.network, layout, room))
+            engine = as_race(job.network, new_engine(job.network, net, room))
         yield min(1.0, (done + int(engine.clock["events"][0]) / job.max_events) / runs)
     return Slice(results.times, results.endings, _count_knots(results), int(results.events[0]))
 

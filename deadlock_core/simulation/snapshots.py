@@ -8,7 +8,7 @@ import numpy as np
 from deadlock_core.compiled import Floats
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import Swap
-from deadlock_core.rules.compiled_network import Layout
+from deadlock_core.rules.compiled_network import CompiledNetwork
 from deadlock_core.rules.swaps import POLICIES
 from deadlock_core.simulation.engine import (
     FIRST_ROOM,
@@ -53,8 +53,10 @@ def stack(readings: Sequence[Readings]) -> Readings:
 class LongRun:
     """One replication, with swaps and meters."""
 
-    def __init__(self, network: Network, layout: Layout, swap: Swap, seed: int, run: int) -> None:
-        self._network, self._layout, self._swap = network, layout, swap
+    def __init__(
+        self, network: Network, net: CompiledNetwork, swap: Swap, seed: int, run: int
+    ) -> None:
+        self._network, self._layout, self._swap = network, net, swap
         self._seed, self._run = np.uint64(seed), run
         self._room = FIRST_ROOM
         self._engine: Engine | None = None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Floats, Records, step
-from deadlock_core.rules.compiled_network import Layout
+from deadlock_core.rules.compiled_network import CompiledNetwork
 
 NODE_METER = np.dtype(
     [
@@ -39,14 +39,14 @@ class Meters(NamedTuple):
     levels: Floats  # the time spent with each number of customers; the top level takes any excess
 
 
-def new_meters(layout: Layout, population: int | None) -> Meters:
+def new_meters(net: CompiledNetwork, population: int | None) -> Meters:
     """Meters that read zero."""
-    most = max(_LEVELS_OF_ANY_NODE, _LEVELS_IN_ALL // len(layout.nodes))
-    tops = np.minimum(layout.nodes["capacity"], min(population or most, most)) + 1
-    nodes = np.zeros(len(layout.nodes), NODE_METER)
+    most = max(_LEVELS_OF_ANY_NODE, _LEVELS_IN_ALL // len(net.nodes))
+    tops = np.minimum(net.nodes["capacity"], min(population or most, most)) + 1
+    nodes = np.zeros(len(net.nodes), NODE_METER)
     nodes["top_level"] = tops
     nodes["first_level"] = np.cumsum(tops + 1) - (tops + 1)
-    return Meters(nodes, np.zeros(len(layout.routes), ROUTE_METER), np.zeros((tops + 1).sum()))
+    return Meters(nodes, np.zeros(len(net.routes), ROUTE_METER), np.zeros((tops + 1).sum()))
 
 
 def no_meters() -> Meters:

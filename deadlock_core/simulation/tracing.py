@@ -11,7 +11,7 @@ from deadlock_core.model.options import LONGEST_TIME, MAX_EVENTS, checked_seed, 
 from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion, report
 from deadlock_core.results.trace import Event, Trace, Vertex
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.digraph import shortcut_applies
 from deadlock_core.simulation.engine import (
     ARRIVAL,
@@ -47,7 +47,7 @@ def trace(
     max_events = whole("max_events", max_events, 1, MAX_EVENTS)
     _require_drawable(network)
     never = why_never(network)
-    engine = new_engine(network, lay_out(network), MAX_CUSTOMERS)
+    engine = new_engine(network, compile_network(network), MAX_CUSTOMERS)
     begin(engine, np.uint64(seed), 0)
     with portion(0, 0.3):
         _skip_to(engine, min(head, max_events) if never else max_events)
@@ -107,21 +107,21 @@ class _Camera:
     """Steps an engine, and tells a recorder what it did."""
 
     def __init__(self, network: Network, engine: Engine) -> None:
-        self.recorder = Recorder(network, engine.layout, engine.state)
+        self.recorder = Recorder(network, engine.net, engine.state)
         self._engine, self._clock = engine, engine.clock[0]
         self._vacations = {
             k: node.vacation for k, node in enumerate(network.nodes) if node.vacation
         }
         self._servers: dict[int, Vertex] = {}  # where each service under way is, by its order
 
-    def film(self, opening: Event, events: int) -> None:
+    def film(self, initial: Event, events: int) -> None:
         """Record the state as it stands, and then so many events."""
         recorder, clock = self.recorder, self._clock
         recorder.time, recorder.number = float(clock["now"]), int(clock["events"])
         for node, vacation in self._vacations.items():
             recorder.on_duty[node] = _changes_before(vacation, recorder.time) % 2 == 0
         self._servers.clear()
-        recorder.take_stock(opening)
+        recorder.take_stock(initial)
         for done in range(events):
             self._place_services()
             advance(self._engine, math.inf, recorder.number + 1)

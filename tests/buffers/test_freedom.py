@@ -10,7 +10,7 @@ from deadlock_core.buffers.freedom import Cycle, deadlock_freedom
 from deadlock_core.closed.examples import central_server, closed_ring
 from deadlock_core.markov.chain import build_chain
 from deadlock_core.model.routing import routing_graph
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from tests.buffers.graphs import least_room, random_closed
 from tests.networks import network
 
@@ -25,7 +25,7 @@ def test_a_knot_can_be_reached_just_when_the_test_fails(blocking):
             peopled = Network(**dict(closed) | {"population": population})
             # The chain refuses the networks in which BBS-SNO is undefined.
             with suppress(UnsupportedError):
-                knots = build_chain(lay_out(peopled), names=peopled.names).knots
+                knots = build_chain(compile_network(peopled), names=peopled.names).knots
                 assert deadlock_freedom(peopled).deadlock_free == (not knots)
                 verdicts[not knots] += 1
     assert min(verdicts[True], verdicts[False]) >= 10

@@ -7,13 +7,13 @@ from deadlock_core import AccuracyError
 from deadlock_core.markov.absorbing import absorbing_chain
 from deadlock_core.markov.solvers import relaxation, solver
 from deadlock_core.markov.solvers.iteration import Iteration
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from tests.networks import network, random_network, ring
 
 
 def both_ways(case):
     found = absorbing_chain(case)
-    rates = found.chain.rates(lay_out(case, found.kept))
+    rates = found.chain.rates(compile_network(case, found.kept))
     rates /= rates.max()
     start = np.arange(found.chain.size) == 0
     direct = found.system.solver(rates)

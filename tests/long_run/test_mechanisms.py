@@ -8,7 +8,7 @@ from deadlock_core import Network, UnsupportedError
 from deadlock_core.buffers.freedom import deadlock_freedom
 from deadlock_core.markov.chain import build_chain
 from deadlock_core.markov.long_run import solve_exact
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from tests.networks import network
 
 HELD = ["BBS-SO", "BBS-SNO", "RS-FD", "RS-RD"]
@@ -158,7 +158,7 @@ def test_the_chain_stops_just_where_the_test_of_deadlock_freedom_fails(rng, bloc
     for population in range(1, sizes.sum() + 1):
         given = closed(rates, sizes, routing, population, blocking, servers)
         try:
-            stops = bool(build_chain(lay_out(given)).knots)
+            stops = bool(build_chain(compile_network(given)).knots)
         except UnsupportedError:
             stops = True
         if not deadlock_freedom(given).deadlock_free:

@@ -1,5 +1,5 @@
 from deadlock_core.rules.after_service import finish_service
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.state import new_state, reset
 from deadlock_core.rules.swaps import POLICIES, swap
 from tests.networks import network
@@ -9,14 +9,14 @@ def swaps(servers, blockings, policy):
     """What moves after each blocking, such as "AB", among full nodes that all lead to all."""
     size = len(servers)
     nodes = [(0, 1, count, 0) for count in servers]
-    layout = lay_out(network(*nodes, routing=[[1 / size] * size] * size, start=servers))
-    names = [chr(65 + route["source"]) + chr(65 + route["target"]) for route in layout.routes]
-    state = new_state(layout, sum(servers))
-    reset(layout, state)
+    net = compile_network(network(*nodes, routing=[[1 / size] * size] * size, start=servers))
+    names = [chr(65 + route["source"]) + chr(65 + route["target"]) for route in net.routes]
+    state = new_state(net, sum(servers))
+    reset(net, state)
     moved = []
     for route in map(names.index, blockings.split()):
-        assert finish_service(layout, state, route)
-        swap(layout, state, route, POLICIES[policy])
+        assert finish_service(net, state, route)
+        swap(net, state, route, POLICIES[policy])
         moved.append(" ".join(sorted(names[r] for r in state.moves[: state.tally["moves"][0]])))
         assert state.nodes["customers"].tolist() == servers
     return moved

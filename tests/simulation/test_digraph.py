@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from deadlock_core import DeadlockError
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.digraph import (
     find_knots,
     has_sinkless_component,
@@ -56,15 +56,15 @@ def test_the_fast_check_finds_the_knot_of_the_digraph(seed):
     size = int(rng.integers(1, 6))
     servers = rng.integers(1, rng.integers(2, 5), size)
     source = with_servers(*servers)
-    layout = lay_out(source)
-    state = new_state(layout, int(servers.sum()))
+    net = compile_network(source)
+    state = new_state(net, int(servers.sum()))
     blocked = {name: [] for name in source.names}
     for node in rng.permutation(np.repeat(np.arange(size), servers)):
         target = int(rng.integers(size))
         route = int(node) * size + target
-        block(layout, state, route)
+        block(net, state, route)
         blocked[source.names[node]].append(source.names[target])
-        fast = {source.names[k] for k in state.found[: find_knot(layout, state, route)]}
+        fast = {source.names[k] for k in state.found[: find_knot(net, state, route)]}
         digraph = state_digraph(source, blocked)
         assert fast == {name for knot in find_knots(digraph) for name, _ in knot}
         if has_sinkless_component(digraph) != bool(fast):

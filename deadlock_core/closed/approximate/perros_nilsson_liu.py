@@ -24,14 +24,14 @@ from deadlock_core.closed.product_form import (
 )
 from deadlock_core.compiled import Floats
 from deadlock_core.markov.averages import Averages, average
-from deadlock_core.markov.chain import MAX_STATES, catalogued_chain
+from deadlock_core.markov.chain import MAX_STATES, build_indexed_chain
 from deadlock_core.markov.stationary import Classes
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import visit_ratios
 from deadlock_core.progress import portion
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.swaps import POLICIES
 
 NAME = "perros-nilsson-liu"
@@ -88,16 +88,16 @@ def _reduced(network: Network, kept: list[int], flows: Floats) -> Network:
 
 def _solve_reduced(reduced: Network, composite_rates: Floats) -> SteadyState:
     """The long run when the last node serves at these rates, by its number of customers."""
-    layout = lay_out(reduced)
-    chain, catalogue = catalogued_chain(layout, MAX_STATES, reduced.names, POLICIES["deadlock"])
-    rates = chain.rates(layout)
-    leaving = layout.routes["source"][chain.causes["event"]] == len(reduced.nodes) - 1
+    net = compile_network(reduced)
+    chain, states = build_indexed_chain(net, MAX_STATES, reduced.names, POLICIES["deadlock"])
+    rates = chain.rates(net)
+    leaving = net.routes["source"][chain.causes["event"]] == len(reduced.nodes) - 1
     present = chain.causes["count"][leaving]
     rates[leaving] *= composite_rates[present] / present
     classes = Classes.of(chain)
-    chances = classes.probabilities(rates, chain.start(layout))
-    means = average(layout, catalogue, chances, tuple(scope.limits(reduced)))
-    blocked = np.bincount(layout.routes["source"], means.held)
+    chances = classes.probabilities(rates, chain.start(net))
+    means = average(net, states, chances, tuple(scope.limits(reduced)))
+    blocked = np.bincount(net.routes["source"], means.held)
     nodes = tuple(
         replace(_measures(node, means, index), mean_blocked=float(blocked[index]))
         for index, node in enumerate(reduced.nodes)

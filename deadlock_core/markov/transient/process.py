@@ -15,7 +15,7 @@ from deadlock_core.markov.conditions import TIME_SCOPE
 from deadlock_core.markov.transient.schedule import Cycle, as_written, common_cycle
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import is_number, require_choice
-from deadlock_core.rules.compiled_network import lay_out
+from deadlock_core.rules.compiler import compile_network
 
 TimeMethod = Literal["exact", "discrete"]
 
@@ -108,12 +108,12 @@ def process_of(
     """The process of a network. Vacations count at the nodes that bear on deadlock."""
     TIME_SCOPE.require(network)
     cycle = common_cycle([network.nodes[index] for index in sorted(found.kept)])
-    layout = lay_out(network, found.kept)
+    net = compile_network(network, found.kept)
     absences = [segment.off_duty for segment in cycle.segments] if cycle else [()]
     regimes = {
         off: Regime(
             found.chain,
-            found.chain.rates(layout, np.array([name not in off for name in network.names])),
+            found.chain.rates(net, np.array([name not in off for name in network.names])),
         )
         for off in set(absences)
     }
