@@ -38,36 +38,36 @@ def step_after_service(engine: Engine, service_ends: bool) -> None:
 
 @step
 def _finish(engine: Engine) -> None:
-    layout, state, clock = engine.layout, engine.state, engine.clock[0]
+    net, state, clock = engine.net, engine.state, engine.clock[0]
     node = take_first(engine)
     engine.serving[node] -= 1
     route = clock.latest_route = pick_route(engine, node)
-    if finish_service(layout, state, route):
+    if finish_service(net, state, route):
         _face_blocking(engine, route)
-    elif layout.routes[route].target != OUTSIDE:
-        _start_services(engine, layout.routes[route].target)
+    elif net.routes[route].target != OUTSIDE:
+        _start_services(engine, net.routes[route].target)
     # Every other node that somebody entered is also one that somebody left.
     for index in range(state.tally[0].moves):
         moved = state.moves[index]
-        _start_services(engine, layout.routes[moved].source)
+        _start_services(engine, net.routes[moved].source)
         if is_measuring(engine.meters):
-            engine.meters.nodes[layout.routes[moved].source].departures += 1
+            engine.meters.nodes[net.routes[moved].source].departures += 1
             meter_route(engine.meters, moved, clock.now, state.held[moved])
 
 
 @step
 def _face_blocking(engine: Engine, route: int) -> None:
-    layout, state, clock = engine.layout, engine.state, engine.clock[0]
+    net, state, clock = engine.net, engine.state, engine.clock[0]
     if state.tally[0].free_ticket == len(state.tickets):
         clock.status = OUT_OF_ROOM
     elif clock.swap_policy != NO_SWAP:
-        clock.swaps += swap(layout, state, route, clock.swap_policy)
+        clock.swaps += swap(net, state, route, clock.swap_policy)
     else:
-        clock.knot_size = find_knot(layout, state, route)
+        clock.knot_size = find_knot(net, state, route)
         if clock.knot_size:
             clock.status = DEADLOCKED
     if is_measuring(engine.meters):
-        node = layout.routes[route].source
+        node = net.routes[route].source
         measure(engine, node, engine.serving[node])
         meter_route(engine.meters, route, clock.now, state.held[route])
 
@@ -76,7 +76,7 @@ def _face_blocking(engine: Engine, route: int) -> None:
 def _start_services(engine: Engine, node: int) -> None:
     """Put on the agenda every customer who has just reached one of a node's servers."""
     clock = engine.clock[0]
-    while engine.serving[node] < working(engine.layout, engine.state, node):
+    while engine.serving[node] < working(engine.net, engine.state, node):
         if clock.under_way == len(engine.agenda):
             clock.status = OUT_OF_ROOM
             return

@@ -53,14 +53,14 @@ def step_held_back(engine: Engine, suspended: Records, service_ends: bool) -> No
 
 @step
 def _finish(engine: Engine, suspended: Records) -> None:
-    layout, state = engine.layout, engine.state
+    net, state = engine.net, engine.state
     route = take_first(engine)
-    source, target = layout.routes[route].source, layout.routes[route].target
-    if not is_open(layout, state, route):
-        _serve(engine, suspended, route if draws_first(layout) else pick_route(engine, source))
+    source, target = net.routes[route].source, net.routes[route].target
+    if not is_open(net, state, route):
+        _serve(engine, suspended, route if draws_first(net) else pick_route(engine, source))
         return
     engine.serving[source] -= 1
-    depart(layout, state, route)
+    depart(net, state, route)
     if target != OUTSIDE:
         _start_services(engine, suspended, target)
     _start_services(engine, suspended, source)
@@ -72,23 +72,23 @@ def _finish(engine: Engine, suspended: Records) -> None:
 @long_step
 def _start_services(engine: Engine, suspended: Records, node: int) -> None:
     """Draw a route and a service for every customer who has just reached a node's servers."""
-    layout, state, clock = engine.layout, engine.state, engine.clock[0]
-    while engine.serving[node] < min(state.nodes[node].customers, layout.nodes[node].servers):
+    net, state, clock = engine.net, engine.state, engine.clock[0]
+    while engine.serving[node] < min(state.nodes[node].customers, net.nodes[node].servers):
         if clock.under_way + clock.held_up == len(engine.agenda):
             clock.status = OUT_OF_ROOM
             return
         route = pick_route(engine, node)
-        if draws_first(layout):
-            declare(layout, state, route, 1)
+        if draws_first(net):
+            declare(net, state, route, 1)
         engine.serving[node] += 1
         _serve(engine, suspended, route)
 
 
 @step
 def _serve(engine: Engine, suspended: Records, route: int) -> None:
-    clock, node = engine.clock[0], engine.layout.routes[route].source
+    clock, node = engine.clock[0], engine.net.routes[route].source
     work = draw_work(engine.services[node], engine.streams[node])
-    if _suspends(engine) and not is_open(engine.layout, engine.state, route):
+    if _suspends(engine) and not is_open(engine.net, engine.state, route):
         _suspend(engine, suspended, work, clock.started, route)
     else:
         schedule(engine, node, work, clock.started, route)
@@ -97,7 +97,7 @@ def _serve(engine: Engine, suspended: Records, route: int) -> None:
 
 @step
 def _suspends(engine: Engine) -> bool:
-    return engine.layout.blocking in (BBS_SO, BBS_SNO)
+    return engine.net.blocking in (BBS_SO, BBS_SNO)
 
 
 @step
@@ -110,10 +110,10 @@ def _suspend(engine: Engine, suspended: Records, work: float, order: int, route:
 @long_step
 def _take_stock(engine: Engine, suspended: Records) -> None:
     """Find which nodes are now full, and what follows from that."""
-    layout, state, clock = engine.layout, engine.state, engine.clock[0]
+    net, state, clock = engine.net, engine.state, engine.clock[0]
     if clock.status != RUNNING:
         return
-    clock.latest_node = settle(layout, state)
+    clock.latest_node = settle(net, state)
     if clock.latest_node != NOBODY:
         clock.status = UNDEFINED
         return
@@ -121,7 +121,7 @@ def _take_stock(engine: Engine, suspended: Records) -> None:
         _suspend_the_blocked(engine, suspended)
         _resume_the_others(engine, suspended)
     if clock.swap_policy == NO_SWAP:
-        clock.knot_size = find_standstill(layout, state)
+        clock.knot_size = find_standstill(net, state)
         if clock.knot_size:
             clock.status = DEADLOCKED
     for node in range(len(engine.meters.nodes)):
@@ -134,11 +134,11 @@ def _suspend_the_blocked(engine: Engine, suspended: Records) -> None:
     for index in range(clock.under_way):
         entry = engine.agenda[index]
         end, order, route = entry.time, entry.order, entry.subject
-        if is_open(engine.layout, engine.state, route):
+        if is_open(engine.net, engine.state, route):
             push(engine.agenda, kept, end, order, route)
             kept += 1
         else:
-            service = engine.services[engine.layout.routes[route].source]
+            service = engine.services[engine.net.routes[route].source]
             work = max(0.0, duty_until(service, end) - duty_until(service, clock.now))
             _suspend(engine, suspended, work, order, route)
     clock.under_way = kept
@@ -149,8 +149,8 @@ def _resume_the_others(engine: Engine, suspended: Records) -> None:
     clock = engine.clock[0]
     for index in range(clock.held_up - 1, -1, -1):
         entry = suspended[index]
-        if is_open(engine.layout, engine.state, entry.subject):
-            node = engine.layout.routes[entry.subject].source
+        if is_open(engine.net, engine.state, entry.subject):
+            node = engine.net.routes[entry.subject].source
             schedule(engine, node, entry.time, entry.order, entry.subject)
             clock.held_up -= 1
             suspended[index] = suspended[clock.held_up]
@@ -159,12 +159,12 @@ def _resume_the_others(engine: Engine, suspended: Records) -> None:
 @step
 def _measure(engine: Engine, node: int) -> None:
     """A customer counts as blocked while the route that it has drawn, or will draw, is closed."""
-    layout, state = engine.layout, engine.state
+    net, state = engine.net, engine.state
     working = float(engine.serving[node])
-    for route in range(layout.nodes[node].first_route, layout.nodes[node].end_route):
+    for route in range(net.nodes[node].first_route, net.nodes[node].end_route):
         held = float(state.held[route])
-        if not draws_first(layout) and not is_open(layout, state, route):
-            held = engine.serving[node] * layout.routes[route].share
+        if not draws_first(net) and not is_open(net, state, route):
+            held = engine.serving[node] * net.routes[route].share
         meter_route(engine.meters, route, engine.clock[0].now, held)
         working -= held
     measure(engine, node, max(0.0, working))

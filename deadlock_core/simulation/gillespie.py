@@ -25,7 +25,7 @@ from deadlock_core.simulation.streams import exponential, uniform
 @step
 def open_race(engine: Engine, rates: Floats) -> None:
     """Set the rates of time 0."""
-    for node in range(len(engine.layout.nodes)):
+    for node in range(len(engine.net.nodes)):
         _update(engine, rates, node)
 
 
@@ -66,30 +66,30 @@ def _winner(rates: Floats, point: float) -> tuple[int, float]:
 
 @step
 def _finish(engine: Engine, rates: Floats, node: int) -> None:
-    layout, state, clock = engine.layout, engine.state, engine.clock[0]
+    net, state, clock = engine.net, engine.state, engine.clock[0]
     route = pick_route(engine, node)
-    if finish_service(layout, state, route):
-        clock.knot_size = find_knot(layout, state, route)
+    if finish_service(net, state, route):
+        clock.knot_size = find_knot(net, state, route)
         if clock.knot_size:
             clock.status = DEADLOCKED
         elif state.tally[0].free_ticket == len(state.tickets):
             clock.status = OUT_OF_ROOM
-    target = layout.routes[route].target
+    target = net.routes[route].target
     _update(engine, rates, node)
     _update(engine, rates, node if target == OUTSIDE else target)
     for index in range(1, state.tally[0].moves):
-        _update(engine, rates, layout.routes[state.moves[index]].source)
+        _update(engine, rates, net.routes[state.moves[index]].source)
 
 
 @step
 def _service_rate(engine: Engine, node: int) -> float:
-    rate: float = engine.layout.nodes[node].service_rate
-    return rate * working(engine.layout, engine.state, node)
+    rate: float = engine.net.nodes[node].service_rate
+    return rate * working(engine.net, engine.state, node)
 
 
 @step
 def _update(engine: Engine, rates: Floats, node: int) -> None:
-    fields, customers = engine.layout.nodes[node], engine.state.nodes[node].customers
+    fields, customers = engine.net.nodes[node], engine.state.nodes[node].customers
     place = len(rates) // 2 + node
     total = _service_rate(engine, node) + fields.arrival_rate * joining_chance(
         fields, customers, True

@@ -30,7 +30,7 @@ def begin(engine: Engine, seed: np.uint64, run: int) -> None:
     word = branch(seed, run)
     for index in range(len(engine.streams)):
         engine.streams[index].word = branch(word, index)
-    reset(engine.layout, engine.state)
+    reset(engine.net, engine.state)
     _open(engine, engine.rates, engine.agenda, engine.suspended)
 
 
