@@ -12,17 +12,21 @@ from deadlock_core.formats.csv_file import decode, find_separator, read_csv, wri
 from deadlock_core.formats.json_file import read_json, write_json
 from deadlock_core.formats.limits import MAX_FILE_BYTES
 from deadlock_core.formats.numbers import read_number
-from deadlock_core.formats.table_writer import settings_rows, units_rows
+from deadlock_core.formats.quantities import Quantity, read_quantity
+from deadlock_core.formats.table_writer import network_rows
 from deadlock_core.formats.template import NOTES
 from deadlock_core.model.network import Network
 from deadlock_core.presets import hospital_and_community
 
 __all__ = [
     "MAX_FILE_BYTES",
+    "Quantity",
     "Rows",
     "load_network",
+    "network_rows",
     "read_network",
     "read_number",
+    "read_quantity",
     "read_sheet",
     "save_network",
     "write_csv",
@@ -93,7 +97,7 @@ def write_network(network: Network, kind: str) -> bytes:
         case "json":
             return write_json(network)
         case "csv":
-            return write_csv([*settings_rows(network), *units_rows(network)])
+            return write_csv(network_rows(network))
         case "xlsx":
             return write_workbook(network, {})
     raise NetworkError(f'A network can be saved as .json, .csv or .xlsx, but not as ".{kind}".')

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from deadlock_core.errors import Location, NetworkError
 from deadlock_core.formats.limits import MAX_COLUMNS, MAX_ROWS, table_too_large
+from deadlock_core.formats.numbers import shown as shown
+from deadlock_core.formats.numbers import trim
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,6 @@ class Unreadable:
 Content = str | float | Percentage | Unreadable
 Rows = Sequence[Sequence[str | float | None]]
 """A table to be written. None leaves a cell empty."""
-
-_ZERO_WIDTH = "\u200b\u200e\u200f\u2060\ufeff"
-_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
 
 
 class Cell(NamedTuple):
@@ -97,20 +96,9 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
-def trim(text: str) -> str:
-    """The text without the invisible characters around it."""
-    return text.strip(_SPACES + _ZERO_WIDTH)
-
-
 def protect(text: str) -> str:
     """The content whose `Cell.text` is exactly this text: in quotes, if trimming would harm it."""
     return f'"{text}"' if not text or trim(text) != text or _is_quoted(text) else text
-
-
-def shown(text: str) -> str:
-    """Text for a message: in quotes, printable and not too long."""
-    start = "".join(character if character.isprintable() else " " for character in text[:60])
-    return f'"{start}…"' if len(text) > 60 else f'"{start}"'
 
 
 def _is_quoted(text: str) -> bool:

@@ -1,4 +1,4 @@
-"""Numbers as people type them."""
+"""Numbers and text as people type them."""
 
 import math
 import re
@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from deadlock_core.errors import NetworkError
-from deadlock_core.formats.cells import shown, trim
 
+_ZERO_WIDTH = "\u200b\u200e\u200f\u2060\ufeff"
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
 _LONGEST = 100
 _NUMBER = re.compile(
     r"""(?P<sign>[+-]?) (?=[.,]?\d)
@@ -66,6 +67,17 @@ def find_decimal_mark(texts: Iterable[str], usual: str | None) -> str | None:
 def plain(number: float) -> str:
     """The shortest text that reads back as exactly this number."""
     return str(number).removesuffix(".0")
+
+
+def trim(text: str) -> str:
+    """The text without the invisible characters around it."""
+    return text.strip(_SPACES + _ZERO_WIDTH)
+
+
+def shown(text: str) -> str:
+    """Text for a message: in quotes, printable and not too long."""
+    start = "".join(character if character.isprintable() else " " for character in text[:60])
+    return f'"{start}…"' if len(text) > 60 else f'"{start}"'
 
 
 def _parse(text: str) -> re.Match[str] | None:

@@ -2,12 +2,19 @@
 
 from collections.abc import Sequence
 
+from deadlock_core.errors import NetworkError
 from deadlock_core.formats.cells import Rows, protect
 from deadlock_core.formats.headings import field_named
+from deadlock_core.model.features import hospital_fields
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 
 _Column = list[str | float | None]
+
+
+def network_rows(network: Network) -> Rows:
+    """All of a network, as the rows of one sheet."""
+    return [*settings_rows(network), *units_rows(network)]
 
 
 def settings_rows(network: Network) -> Rows:
@@ -24,6 +31,8 @@ def settings_rows(network: Network) -> Rows:
 
 def units_rows(network: Network) -> Rows:
     """The header and a row for each unit. A field that no unit uses gets no column."""
+    for owner, field in hospital_fields(network):
+        raise NetworkError(f'{owner} has the field "{field.name}", which only JSON can hold.')
     nodes = network.nodes
     fields: dict[str, _Column] = {
         "name": [protect(node.name) for node in nodes],

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from deadlock_core import BedPlan, BedRanking, DeadlockError, DeadlockRisk, Estimate, Figures
-from deadlock_core.formats import Rows, write_workbook
-from deadlock_core.formats.table_writer import settings_rows, units_rows
+from deadlock_core.formats import Rows, network_rows, write_workbook
 from deadlock_ui.features.planner.cards import risk_title, yearly
 from deadlock_ui.features.planner.inputs import changes
 from deadlock_ui.features.planner.plan import LABELS, SWAP, WHAT_IF_SHEET, Plan, read_plan
@@ -42,7 +41,7 @@ def _workbook(
     """The baseline's inputs on the first sheet, and everything else on the others."""
     sheets: dict[str, Rows] = {}
     if plan.compares:
-        sheets[WHAT_IF_SHEET] = [*settings_rows(plan.networks[1]), *units_rows(plan.networks[1])]
+        sheets[WHAT_IF_SHEET] = network_rows(plan.networks[1])
     sheets["Summary"] = list(_summary(plan, results, risks))
     sheets["Units"] = list(_units(results))
     sheets["Delayed transfers"] = list(_transfers(results))
