@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement, permutations
 from typing import Literal
 
 from deadlock_core.advice.changes import expandable_units, with_beds
-from deadlock_core.advice.judge import Judge
+from deadlock_core.advice.feasibility import FeasibilityCheck
 from deadlock_core.advice.target import Target
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
 from deadlock_core.model.network import Network
@@ -75,54 +75,56 @@ def fewest_beds(
     def named(extra: Extra) -> dict[str, int]:
         return {name: beds for name, beds in zip(names, extra, strict=True) if beds}
 
-    judge: Judge[Extra] = Judge(target, lambda extra: with_beds(network, named(extra)), work)
-    best = _Search(judge, len(names), limit).best()
-    at_least, proven = _prove(judge, len(names), limit if best is None else sum(best) - 1)
+    check: FeasibilityCheck[Extra] = FeasibilityCheck(
+        target, lambda extra: with_beds(network, named(extra)), work
+    )
+    best = _Search(check, len(names), limit).best()
+    at_least, proven = _prove(check, len(names), limit if best is None else sum(best) - 1)
     best = best if proven is None else proven
     if best is None:
-        return BedPlan("none_found", at_least, judge.tried, note=_why_none(judge, at_least, limit))
-    achieved = judge.confirm(best)
+        return BedPlan("none_found", at_least, check.tried, note=_why_none(check, at_least, limit))
+    achieved = check.confirm(best)
     is_least = at_least == sum(best) and achieved is not None and achieved.kind == "exact"
     return BedPlan(
         status="proven_least" if is_least else "best_found",
         at_least=at_least,
-        tried=judge.tried,
+        tried=check.tried,
         total=sum(best),
         beds=named(best),
         network=with_beds(network, named(best)),
         achieved=achieved,
-        note=judge.notes.get(best),
+        note=check.notes.get(best),
     )
 
 
 class _Search:
     """Adds beds where they help most until the target is met, then takes back what it can."""
 
-    def __init__(self, judge: Judge[Extra], size: int, limit: int) -> None:
-        self._judge, self._units, self._limit = judge, range(size), limit
+    def __init__(self, check: FeasibilityCheck[Extra], size: int, limit: int) -> None:
+        self._check, self._units, self._limit = check, range(size), limit
         self._extra: Extra = (0,) * size
 
     def best(self) -> Extra | None:
         """The smallest allocation that was confirmed."""
-        judge, best = self._judge, None
-        with judge.spending():
-            while judge.can_confirm and not judge.too_fine() and self._climb():
-                with judge.spending(_SECONDS_TO_TRIM):
+        check, best = self._check, None
+        with check.within_budget():
+            while check.can_confirm and not check.why_unresolvable() and self._add_greedily():
+                with check.within_budget(_SECONDS_TO_TRIM):
                     self._trim()
                 if sum(self._extra) > (self._limit if best is None else sum(best) - 1):
                     break
-                if judge.confirm(self._extra):
+                if check.confirm(self._extra):
                     best = self._extra
         return best
 
     def _passes(self, extra: Extra) -> bool:
         # What lies within an allocation that failed its confirmation is not worth another.
-        within = any(all(map(int.__le__, extra, failed)) for failed in self._judge.rejected)
-        return not within and self._judge.passes(extra)
+        within = any(all(map(int.__le__, extra, failed)) for failed in self._check.rejected)
+        return not within and self._check.passes(extra)
 
-    def _climb(self) -> bool:
+    def _add_greedily(self) -> bool:
         """Add beds until the target seems met, and say whether it does."""
-        judge, stride, spread, added = self._judge, 1, 1, sum(self._extra)
+        check, stride, spread, added = self._check, 1, 1, sum(self._extra)
         contenders, steps = list(self._units), 0
         while not self._passes(self._extra):
             if added > _OVERSHOOT * self._limit or spread > 2 * self._limit:
@@ -131,8 +133,8 @@ class _Search:
             full = steps % _CONTENDERS == 0 or len(contenders) <= _CONTENDERS
             units = list(self._units) if full else contenders[:_CONTENDERS]
             moves = {unit: _moved(self._extra, unit, stride) for unit in units}
-            contenders[: len(units)] = sorted(units, key=lambda unit: judge.value(moves[unit]))
-            now, then = judge.value(self._extra), judge.value(moves[contenders[0]])
+            contenders[: len(units)] = sorted(units, key=lambda unit: check.value(moves[unit]))
+            now, then = check.value(self._extra), check.value(moves[contenders[0]])
             if then < now:
                 self._extra, added, steps = moves[contenders[0]], added + stride, steps + 1
                 stride = self._next_stride(stride, now, then)
@@ -145,9 +147,9 @@ class _Search:
 
     def _next_stride(self, stride: int, before: float, after: float) -> int:
         """A quarter of the beds still needed, if each cuts the measure by the latest factor."""
-        if not 0 < self._judge.aim < after < before < math.inf:
+        if not 0 < self._check.screening_limit < after < before < math.inf:
             return 1
-        gap = math.log(after) - math.log(self._judge.aim)
+        gap = math.log(after) - math.log(self._check.screening_limit)
         needed = stride * gap / math.log1p((before - after) / after)
         return int(max(1, min(needed / 4, 2 * stride, self._limit / 8)))
 
@@ -165,7 +167,7 @@ class _Search:
         """Take so many beds from each unit that can spare them, beginning with the least missed."""
         start = self._extra
         units = [unit for unit in self._units if start[unit] >= beds]
-        for unit in sorted(units, key=lambda unit: self._judge.value(_moved(start, unit, -beds))):
+        for unit in sorted(units, key=lambda unit: self._check.value(_moved(start, unit, -beds))):
             if not self._passes(fewer := _moved(self._extra, unit, -beds)):
                 break
             self._extra = fewer
@@ -173,7 +175,7 @@ class _Search:
 
     def _shift(self) -> bool:
         """Move one bed to where it does more good, trying the likeliest moves first."""
-        value, extra = self._judge.value, self._extra
+        value, extra = self._check.value, self._extra
         moves = sorted(
             ((source, to) for source, to in permutations(self._units, 2) if extra[source]),
             key=lambda move: value(_moved(extra, move[0], -1)) + value(_moved(extra, move[1], 1)),
@@ -190,32 +192,32 @@ def _moved(extra: Extra, unit: int, beds: int) -> Extra:
     return (*extra[:unit], extra[unit] + beds, *extra[unit + 1 :])
 
 
-def _prove(judge: Judge[Extra], size: int, most: int) -> tuple[int, Extra | None]:
+def _prove(check: FeasibilityCheck[Extra], size: int, most: int) -> tuple[int, Extra | None]:
     """Solve all allocations of 0, 1, ... `most` beds, for as long as that is exact and affordable.
 
     Return the first total that is not ruled out, and the best allocation of it found to succeed.
     """
     total = 0
     successes: list[Extra] = []
-    with judge.spending(_SECONDS_TO_PROVE):
+    with check.within_budget(_SECONDS_TO_PROVE):
         while total <= most and not successes:
             for units in combinations_with_replacement(range(size), total):
                 counts = Counter(units)
                 extra = tuple(counts[unit] for unit in range(size))
-                fails = judge.fails_exactly(extra)
+                fails = check.fails_exactly(extra)
                 if fails is None:
-                    return total, min(successes, key=judge.value, default=None)
+                    return total, min(successes, key=check.value, default=None)
                 if not fails:
                     successes.append(extra)
             total += not successes
-    return total, min(successes, key=judge.value, default=None)
+    return total, min(successes, key=check.value, default=None)
 
 
-def _why_none(judge: Judge[Extra], at_least: int, limit: int) -> str:
+def _why_none(check: FeasibilityCheck[Extra], at_least: int, limit: int) -> str:
     if at_least > limit:
         return f"No allocation of up to {limit:,} extra beds meets the target: all were solved."
-    return judge.too_fine() or (
-        f"None of the {judge.tried:,} allocations tried was shown to meet the target with up to "
+    return check.why_unresolvable() or (
+        f"None of the {check.tried:,} allocations tried was shown to meet the target with up to "
         f"{limit:,} extra beds, but one may exist. Allow more beds or more effort, or loosen the "
         "target."
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from deadlock_core.advice.pairing import located, paired_totals
+from deadlock_core.advice.pairing import naming_errors, paired_totals
 from deadlock_core.advice.sampling import Totals
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
 from deadlock_core.errors import DeadlockError
@@ -82,8 +82,8 @@ def compare_networks(
             "in the what-if. Give both in the same one."
         )
     networks = {"In the baseline": baseline, "In the what-if": _aligned(what_if, baseline)}
-    for place, network in networks.items():
-        with located(place):
+    for label, network in networks.items():
+        with naming_errors(label):
             require_arrivals(network)
     before, after = paired_totals(networks, work).values()
     nodes = {node.name: node for node in after.nodes}

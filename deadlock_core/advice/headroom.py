@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from deadlock_core.advice.changes import chosen_units, with_demand, with_stays
-from deadlock_core.advice.judge import Judge
+from deadlock_core.advice.feasibility import FeasibilityCheck
 from deadlock_core.advice.target import Target
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
 from deadlock_core.model.network import Network
@@ -78,55 +78,57 @@ def _headroom(
     build: Callable[[float], Network], target: Target, max_factor: float, work: Work
 ) -> Headroom:
     top = between("max_factor", max_factor, _LEAST_FACTOR, 1_000)
-    judge: Judge[float] = Judge(target, build, work)
+    check: FeasibilityCheck[float] = FeasibilityCheck(target, build, work)
     best, fails_at = 0.0, None
-    with judge.spending():
-        while judge.can_confirm and not judge.too_fine() and (found := _bracket(judge, top)):
+    with check.within_budget():
+        while (
+            check.can_confirm and not check.why_unresolvable() and (found := _bracket(check, top))
+        ):
             factor, above = found
             if factor <= best * (1 + _TOLERANCE["simulated"]):
                 break
-            if judge.confirm(factor):
+            if check.confirm(factor):
                 best, fails_at = factor, None
-                if above and judge.fails_exactly(above):
+                if above and check.fails_exactly(above):
                     fails_at = above
     if not best:
-        return Headroom("none_found", judge.tried, note=_why_none(judge, top))
+        return Headroom("none_found", check.tried, note=_why_none(check, top))
     return Headroom(
         status="at_limit" if best == top else "best_found",
-        tried=judge.tried,
+        tried=check.tried,
         factor=best,
         fails_at=fails_at,
         network=build(best),
-        achieved=judge.confirm(best),
-        note=judge.notes.get(best),
+        achieved=check.confirm(best),
+        note=check.notes.get(best),
     )
 
 
-def _bracket(judge: Judge[float], top: float) -> tuple[float, float | None] | None:
+def _bracket(check: FeasibilityCheck[float], top: float) -> tuple[float, float | None] | None:
     """A factor that seems to meet the target, and one just above it that does not.
 
     Stepping down from the top finds the highest stretch that meets it, where there are several.
     """
-    ceiling = min(judge.rejected, default=math.inf)
+    ceiling = min(check.rejected, default=math.inf)
 
     def passes(factor: float) -> bool:
-        return factor < ceiling and judge.passes(factor)
+        return factor < ceiling and check.passes(factor)
 
     low, high = top, None
     while not passes(low):
         if low == _LEAST_FACTOR:
             return None
         low, high = max(low / _STEP, _LEAST_FACTOR), low
-    with judge.spending(_SECONDS_TO_NARROW):
-        while high and (found := judge.glance(low)) and high / low > 1 + _TOLERANCE[found.kind]:
+    with check.within_budget(_SECONDS_TO_NARROW):
+        while high and (found := check.screen(low)) and high / low > 1 + _TOLERANCE[found.kind]:
             middle = math.sqrt(low * high)
             low, high = (middle, high) if passes(middle) else (low, middle)
     return low, high
 
 
-def _why_none(judge: Judge[float], top: float) -> str:
-    remedy = "Allow more effort" if judge.exhausted else "Add beds"
-    return judge.too_fine() or (
-        f"None of the {judge.tried:,} factors tried between {_LEAST_FACTOR:.2g} and {top:g} was "
+def _why_none(check: FeasibilityCheck[float], top: float) -> str:
+    remedy = "Allow more effort" if check.exhausted else "Add beds"
+    return check.why_unresolvable() or (
+        f"None of the {check.tried:,} factors tried between {_LEAST_FACTOR:.2g} and {top:g} was "
         f"shown to meet the target. {remedy}, or loosen the target."
     )

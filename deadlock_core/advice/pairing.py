@@ -9,10 +9,10 @@ from typing import TypeVar
 from deadlock_core.advice.sampling import (
     Totals,
     affordable_runs,
+    exact_totals,
     length_for,
-    replicated,
-    settled_length,
-    solved,
+    replicated_totals,
+    sufficient_length,
 )
 from deadlock_core.advice.work import Work
 from deadlock_core.errors import DeadlockError, UnstableError
@@ -26,7 +26,7 @@ _MANY_VARIANTS = 20
 _SMALL_NODE = 1_000
 
 
-class _NotSmallError(Exception):
+class _NeedsSimulationError(Exception):
     """One of the chains is not small, so none need be solved."""
 
 
@@ -39,36 +39,36 @@ def paired_totals(
     so all are simulated if one must be. They are left out if a queue in them grows without end.
     """
 
-    def solve(place: str) -> Totals | None:
-        totals = solved(networks[place], work)
+    def solve(label: str) -> Totals | None:
+        totals = exact_totals(networks[label], work)
         if variants and not totals:
-            raise _NotSmallError
+            raise _NeedsSimulationError
         return totals
 
     try:
         with portion(0, 0.1):
             found = _for_each(solve, list(networks), variants)
-    except _NotSmallError:
+    except _NeedsSimulationError:
         found = dict.fromkeys(networks)
-    if large := {place: networks[place] for place, totals in found.items() if not totals}:
+    if large := {label: networks[label] for label, totals in found.items() if not totals}:
         found |= _on_common_seeds(large, work, variants)
-    return {place: totals for place, totals in found.items() if totals}
+    return {label: totals for label, totals in found.items() if totals}
 
 
 def _on_common_seeds(
     networks: Mapping[str, Network], work: Work, variants: bool
 ) -> dict[str, Totals]:
-    def run(place: str) -> Totals:
-        length, note = lengths[place]
-        totals = replicated(networks[place], work, max(length, common), work.seed, runs)
+    def run(label: str) -> Totals:
+        length, note = lengths[label]
+        totals = replicated_totals(networks[label], work, max(length, common), work.seed, runs)
         return replace(totals, note=note)
 
     with portion(0.1, 0.35):
-        lengths = _settled_lengths(networks, work, variants)
+        lengths = _sufficient_lengths(networks, work, variants)
     seconds = min(_SECONDS_EACH, _SECONDS_IN_ALL / len(lengths))
-    common = length_for([networks[place] for place in lengths], work.allowance(seconds))
+    common = length_for([networks[label] for label in lengths], work.allowance(seconds))
     runs = affordable_runs(
-        [(networks[place], max(length, common)) for place, (length, _) in lengths.items()],
+        [(networks[label], max(length, common)) for label, (length, _) in lengths.items()],
         work.allowance(2 * _SECONDS_IN_ALL),
     )
     with portion(0.35, 1):
@@ -76,35 +76,35 @@ def _on_common_seeds(
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
+def naming_errors(label: str) -> Iterator[None]:
     """Say in any refusal which of several networks it is about."""
     try:
         yield
     except DeadlockError as error:
-        if place:
-            error.args = (f"{place}: {error}",)
+        if label:
+            error.args = (f"{label}: {error}",)
         raise
 
 
-def _settled_lengths(
+def _sufficient_lengths(
     networks: Mapping[str, Network], work: Work, variants: bool
 ) -> dict[str, tuple[float, str | None]]:
     """Many variants with small nodes are taken to settle as the first does: none can run away."""
     first = next(iter(networks.values()))
     small = all((node.capacity or math.inf) <= _SMALL_NODE for node in first.nodes)
     if variants and small and len(networks) > _MANY_VARIANTS:
-        return dict.fromkeys(networks, settled_length(first, work))
-    return _for_each(lambda at: settled_length(networks[at], work), list(networks), variants)
+        return dict.fromkeys(networks, sufficient_length(first, work))
+    return _for_each(lambda at: sufficient_length(networks[at], work), list(networks), variants)
 
 
 def _for_each(
-    find: Callable[[str], Result], places: list[str], variants: bool
+    find: Callable[[str], Result], labels: list[str], variants: bool
 ) -> dict[str, Result]:
     found = {}
-    for index, place in enumerate(places):
+    for index, label in enumerate(labels):
         try:
-            with located(place), portion(index / len(places), (index + 1) / len(places)):
-                found[place] = find(place)
+            with naming_errors(label), portion(index / len(labels), (index + 1) / len(labels)):
+                found[label] = find(label)
         except UnstableError:
             if not (variants and index):
                 raise

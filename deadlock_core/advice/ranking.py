@@ -54,15 +54,15 @@ def rank_beds(
     work = Work(swap, method, seed, effort)
     require_choice("by", by, get_args(Criterion))
     require_arrivals(network)
-    places = {unit: f'With one more bed at "{unit}"' for unit in expandable_units(network, units)}
-    networks = {place: with_beds(network, {unit: 1}) for unit, place in places.items()}
+    labels = {unit: f'With one more bed at "{unit}"' for unit in expandable_units(network, units)}
+    networks = {label: with_beds(network, {unit: 1}) for unit, label in labels.items()}
     totals = paired_totals({"": network} | networks, work, variants=True)
-    samples = {unit: totals[place].samples[by] for unit, place in places.items() if place in totals}
+    samples = {unit: totals[label].samples[by] for unit, label in labels.items() if label in totals}
     ranked = sorted(samples, key=lambda unit: samples[unit].mean)
     effects = tuple(
         BedEffect(
             unit,
-            change_of(totals[""], totals[places[unit]]),
+            change_of(totals[""], totals[labels[unit]]),
             tuple(
                 other
                 for other in ranked
@@ -71,5 +71,5 @@ def rank_beds(
         )
         for unit in ranked
     )
-    unstable = tuple(unit for unit in places if unit not in samples)
+    unstable = tuple(unit for unit in labels if unit not in samples)
     return BedRanking(by, figures_of(totals[""]), effects, unstable)

@@ -24,7 +24,7 @@ _LONGEST_RUN = SECOND // 4
 _EVENTS_TO_START_A_RUN = 30
 _TRANSITIONS_PER_EVENT = 40
 """How many transitions the distribution follows in the time that one event is simulated."""
-_JUMPS_TO_SETTLE = 20_000
+_JUMPS_TO_CONVERGE = 20_000
 """About when the distribution of a hospital's chain has settled, and the rest costs nothing."""
 
 
@@ -84,14 +84,16 @@ def simulated_risk(
     events /= event_cost(network)
     # The number of runs must not depend on how the counted ones end, so the pilot has its own seed.
     with portion(0, 0.05):
-        pilot = _follow(network, horizon, work, 2, seed ^ (1 << 63), longest)
+        pilot = _simulate_to_horizon(network, horizon, work, 2, seed ^ (1 << 63), longest)
     runs = _affordable_runs(pilot, events)
     if runs > 20 * _LEAST_RUNS:
         with portion(0.05, 0.1):
-            pilot = _follow(network, horizon, work, runs // 20, seed ^ (1 << 63), longest)
+            pilot = _simulate_to_horizon(
+                network, horizon, work, runs // 20, seed ^ (1 << 63), longest
+            )
         runs = _affordable_runs(pilot, events)
     with portion(0.1, 1):
-        found = _follow(network, horizon, work, runs, seed, 4 * longest)
+        found = _simulate_to_horizon(network, horizon, work, runs, seed, 4 * longest)
     chance = Estimate(*found.chance_within(horizon), "simulated")
     return DeadlockRisk(horizon, chance, runs, found.deadlocked)
 
@@ -106,7 +108,7 @@ def _solve(network: Network, horizon: float, work: Work) -> DeadlockRisk | None:
     if isinstance(found, Absorbing):
         nodes = [network.nodes[index] for index in found.kept]
         fastest = sum(node.arrival_rate + (node.servers or 0) * node.service_rate for node in nodes)
-        jumps = min(horizon * fastest, _JUMPS_TO_SETTLE)
+        jumps = min(horizon * fastest, _JUMPS_TO_CONVERGE)
         cost = jumps * len(found.chain.sources) / _TRANSITIONS_PER_EVENT
         work.spent += chain_cost(network, found.chain.size)
         if work.method == "auto" and cost > _SECONDS * SECOND:
@@ -121,7 +123,7 @@ def _affordable_runs(pilot: Simulation, events: float) -> int:
     return int(min(max(runs, _LEAST_RUNS), _MOST_RUNS))
 
 
-def _follow(
+def _simulate_to_horizon(
     network: Network, horizon: float, work: Work, runs: int, seed: int, longest: int
 ) -> Simulation:
     found = simulate(network, runs=runs, seed=seed, horizon=horizon, max_events=longest)

@@ -23,12 +23,12 @@ from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.long_run import RUNS, replicate_long_run, simulate_long_run
 from deadlock_core.simulation.warm_up import slowest_stay
 
-_STAYS_TO_SETTLE = 70
+_STAYS_PER_RUN = 70
 """The simulator warms up for a seventh of the length that it measures: here, ten stays."""
-_SETTLED = 0.02
+_PILOT_PRECISION = 0.02
 _EVENTS_PER_STATE_AND_NODE = 30
 _EVENTS_TO_SET_UP = 10_000
-_LONGEST_SETTLING = 8 * SECOND
+_LONGEST_PILOT = 8 * SECOND
 _FEWEST_RUNS = 8
 _MOST_OVERRUN = 20
 """Services that are repeated, or those of a crowd at the start, are more than the traffic shows."""
@@ -44,7 +44,7 @@ class Totals:
     note: str | None = None
 
 
-def solved(network: Network, work: Work) -> Totals | None:
+def exact_totals(network: Network, work: Work) -> Totals | None:
     """The exact totals, or None if they are to be simulated."""
     require_long_run(network)
     if work.method == "simulate":
@@ -71,21 +71,21 @@ def failed_chain_cost(network: Network, work: Work) -> float:
     return _EVENTS_TO_SET_UP if levels > work.max_states else SECOND / 20
 
 
-def settled_length(network: Network, work: Work) -> tuple[float, str | None]:
+def sufficient_length(network: Network, work: Work) -> tuple[float, str | None]:
     """How long a run must be to forget its start, and any doubt about that.
 
     This is where a queue that grows without end is found out.
     """
     rate = _work_rate(network)
     # The simulator doubles its runs, and stops when the next doubling might not fit its budget.
-    needed = min(5 * RUNS * _least_length(network) * rate, _LONGEST_SETTLING * max(work.effort, 1))
+    needed = min(5 * RUNS * _least_length(network) * rate, _LONGEST_PILOT * max(work.effort, 1))
     budget = max(needed, work.allowance(1), SECOND / 10)
     work.spent += budget
     state = simulate_long_run(
         network,
         swap=work.swap,
         seed=work.seed,
-        precision=_SETTLED,
+        precision=_PILOT_PRECISION,
         max_events=int(budget / event_cost(network)),
     )
     time = state.simulated_time or 0.0
@@ -93,10 +93,12 @@ def settled_length(network: Network, work: Work) -> tuple[float, str | None]:
     return time / RUNS, state.note
 
 
-def replicated(network: Network, work: Work, length: float, seed: int, runs: int = RUNS) -> Totals:
+def replicated_totals(
+    network: Network, work: Work, length: float, seed: int, runs: int = RUNS
+) -> Totals:
     """The totals of independent runs of a length."""
     cost = runs * (length * _work_rate(network) * 8 / 7 + _EVENTS_TO_SET_UP)
-    most = int(max(_MOST_OVERRUN * cost, _LONGEST_SETTLING) / event_cost(network))
+    most = int(max(_MOST_OVERRUN * cost, _LONGEST_PILOT) / event_cost(network))
     states = replicate_long_run(
         network, replications=runs, length=length, swap=work.swap, seed=seed, max_events=most
     )
@@ -105,23 +107,23 @@ def replicated(network: Network, work: Work, length: float, seed: int, runs: int
     return Totals(_samples(network, states), pooled_nodes(states), time)
 
 
-def simulated(network: Network, work: Work, events: float, seed: int) -> Totals:
+def simulated_totals(network: Network, work: Work, events: float, seed: int) -> Totals:
     """The totals of runs that have settled and, if that takes fewer, have so many events."""
     with portion(0, 0.3):
-        length, note = settled_length(network, work)
+        length, note = sufficient_length(network, work)
     with portion(0.3, 1):
-        totals = replicated(network, work, max(length, length_for([network], events)), seed)
+        totals = replicated_totals(network, work, max(length, length_for([network], events)), seed)
     return replace(totals, note=note)
 
 
-def glanced(network: Network, work: Work, events: float) -> Totals:
+def screening_totals(network: Network, work: Work, events: float) -> Totals:
     """Rough totals, to steer a search. They are never shown."""
     length = max(_least_length(network), length_for([network], events, _FEWEST_RUNS))
     may_grow = any(node.capacity is None for node in network.nodes)
-    may_be_refused = RUNS * _least_length(network) * _work_rate(network) > _LONGEST_SETTLING
+    may_be_refused = RUNS * _least_length(network) * _work_rate(network) > _LONGEST_PILOT
     if may_grow or may_be_refused:
-        length = max(length, settled_length(network, work)[0])
-    return replicated(network, work, length, work.seed, _FEWEST_RUNS)
+        length = max(length, sufficient_length(network, work)[0])
+    return replicated_totals(network, work, length, work.seed, _FEWEST_RUNS)
 
 
 def length_for(networks: Sequence[Network], events: float, runs: int = RUNS) -> float:
@@ -141,7 +143,7 @@ def _work_rate(network: Network) -> float:
 
 
 def _least_length(network: Network) -> float:
-    return _STAYS_TO_SETTLE * slowest_stay(network)
+    return _STAYS_PER_RUN * slowest_stay(network)
 
 
 def _samples(network: Network, states: Sequence[SteadyState]) -> dict[str, Sample]:

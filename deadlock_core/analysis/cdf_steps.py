@@ -16,13 +16,13 @@ def rise_since(distribution: Distribution, cycle: int, times: Sequence[float]) -
 
     It is summed cycle by cycle. A difference of two values of the CDF would lose a step of 1e-22.
     """
-    course = distribution._periodic()
+    solution = distribution._periodic()
     distribution.cdf([min(times), max(times)], cycle=cycle)  # Refuses whatever is out of reach.
-    turns, segments, into = course.place(np.array(times, float))
+    turns, segments, into = solution.locate(np.array(times, float))
     if turns.max() > _MOST_CYCLES:
         raise TooLargeError(f"Ask about at most {_MOST_CYCLES:,} cycles at once.")
-    like, exponents = course.fold(float(cycle) + np.arange(turns.max() + 1))
+    like, exponents = solution.representative(float(cycle) + np.arange(turns.max() + 1))
     factors, turn = np.exp(-exponents), turns.astype(int)
-    before = np.cumsum([0, *course.ends(like)[:, DEADLOCKED] * factors])
-    within = course.first.within(like[turn], segments, into)[:, DEADLOCKED] * factors[turn]
+    before = np.cumsum([0, *solution.ends(like)[:, DEADLOCKED] * factors])
+    within = solution.first.within(like[turn], segments, into)[:, DEADLOCKED] * factors[turn]
     return tuple((before[turn] + within).tolist())

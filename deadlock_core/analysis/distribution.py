@@ -29,8 +29,13 @@ from deadlock_core.markov.transient.profile import (
 )
 from deadlock_core.markov.transient.quantiles import find_quantiles
 from deadlock_core.markov.transient.repeated_squaring import too_stiff
-from deadlock_core.markov.transient.schedule import Cycle
-from deadlock_core.markov.transient.solution import Course, Mixture, Periodic, course_of
+from deadlock_core.markov.transient.schedule import VacationCycle
+from deadlock_core.markov.transient.solution import (
+    MixedSolution,
+    PeriodicSolution,
+    TransientSolution,
+    solve_transient,
+)
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import LONGEST_TIME
 
@@ -55,9 +60,9 @@ class Distribution:
     method: TimeMethod
     states: int
     step: float | None = None
-    cycle: Cycle | None = None
+    cycle: VacationCycle | None = None
     _process: Process | None = field(default=None, repr=False)
-    _course: Course | None = field(default=None, repr=False)
+    _solution: TransientSolution | None = field(default=None, repr=False)
 
     @overload
     def cdf(self, times: float, *, cycle: int = 0) -> float: ...
@@ -91,9 +96,9 @@ class Distribution:
         wanted = _numbers(shares, "share", MAX_SEARCHES)
         for share in wanted[~((wanted >= _LEAST_SHARE) & (wanted < 1))][:1]:
             raise DeadlockError(f"A share lies above 0 and below 1, which {share:g} does not.")
-        if self._course is None:
+        if self._solution is None:
             return _like(shares, [None] * len(wanted))
-        times = find_quantiles(self._course, wanted, smooth=self.step is None)
+        times = find_quantiles(self._solution, wanted, smooth=self.step is None)
         if None in times:
             self._require_within_horizon(LONGEST_TIME)
         if step := self.step:
@@ -102,9 +107,9 @@ class Distribution:
 
     def envelope(self, times: Iterable[float]) -> Envelope:
         """Under vacations, the least, mean and greatest density over the cycle of each time."""
-        course, points = self._periodic(), _times(times, MAX_SEARCHES)
+        solution, points = self._periodic(), _times(times, MAX_SEARCHES)
         self._require_within_horizon(points.max(initial=0))
-        return envelope_of(course, points)
+        return envelope_of(solution, points)
 
     def periods(self, cycle: int = 1) -> tuple[Period, ...]:
         """The catch-up, steady and vacation periods of a cycle, in times from its start.
@@ -113,39 +118,39 @@ class Distribution:
         hazard stays near that of the network without vacations: within a tenth of the widest gap
         between the two in that spell on duty. The rest is steady. Cycle 0 follows no vacation.
         """
-        course = self._periodic()
+        solution = self._periodic()
         assert self._process is not None
-        on_duty = replace(self._process, cycle=None, regimes=self._process.regimes[:1])
-        number, steady = _cycle_number(cycle), course_of(on_duty)
-        if steady.horizon < steady.settled:
+        on_duty = replace(self._process, cycle=None, generators=self._process.generators[:1])
+        number, steady = _cycle_number(cycle), solve_transient(on_duty)
+        if steady.horizon < steady.tail_start:
             raise too_stiff(self.states)
-        return periods_of(course, number, final_hazard(steady))
+        return periods_of(solution, number, final_hazard(steady))
 
-    def _periodic(self) -> Periodic:
-        if self.cycle and isinstance(self._course, Mixture):
+    def _periodic(self) -> PeriodicSolution:
+        if self.cycle and isinstance(self._solution, MixedSolution):
             raise UnsupportedError(
                 'This network can start in deadlock. For its cycles, give a "start" that cannot.'
             )
-        if not isinstance(self._course, Periodic):
+        if not isinstance(self._solution, PeriodicSolution):
             raise UnsupportedError(
                 "There is no cycle: no vacation bears on a deadlock of this network."
             )
-        return self._course
+        return self._solution
 
     def _read(self, times: Floats, cycle: int) -> Floats:
         latest = float(times.max(initial=0))
         if number := _cycle_number(cycle):
-            course = self._periodic()
-            self._require_within_horizon(latest + number * course.cycle.length)
-            return course.read(times, number)
+            solution = self._periodic()
+            self._require_within_horizon(latest + number * solution.cycle.length)
+            return solution.read(times, number)
         self._require_within_horizon(latest)
-        return self._course.read(times) if self._course else np.zeros((len(times), 4))
+        return self._solution.read(times) if self._solution else np.zeros((len(times), 4))
 
     def _require_within_horizon(self, time: float) -> None:
-        if self._course is None or time <= self._course.horizon:
+        if self._solution is None or time <= self._solution.horizon:
             return
-        known = f"The distribution is known only up to the time {self._course.horizon:.3g}"
-        if self._course.horizon > self._course.settled:
+        known = f"The distribution is known only up to the time {self._solution.horizon:.3g}"
+        if self._solution.horizon > self._solution.tail_start:
             raise AccuracyError(f"{known}: deadlock is too rare beside the fastest rate.")
         raise TooLargeError(
             f"{known}: its chain of {self.states:,} states takes too many events to settle. "
@@ -166,12 +171,14 @@ def deadlock_distribution(
     if isinstance(found, Never):
         return Distribution(method, found.states)
     if isinstance(found, AtOnce):
-        return Distribution(method, found.size, _course=Mixture(*found.chances(network), None))
+        return Distribution(
+            method, found.size, _solution=MixedSolution(*found.chances(network), None)
+        )
     process = process_of(network, found, method, step)
-    course = course_of(process)
+    solution = solve_transient(process)
     if found.at_once:
-        course = Mixture(*found.at_once.chances(network), course)
-    return Distribution(method, process.size, process.step, process.cycle, process, course)
+        solution = MixedSolution(*found.at_once.chances(network), solution)
+    return Distribution(method, process.size, process.step, process.cycle, process, solution)
 
 
 def _numbers(values: float | Iterable[float], noun: str, most: int) -> Floats:

@@ -52,7 +52,7 @@ def solve_time(
         return TimeToDeadlock("uncertain", "structure", found.size, knots=knots, reason=_ESCAPE)
     process = process_of(network, found, method, step)
     moments = cycle_moments(process, process.cycle) if process.cycle else _moments(process, in_full)
-    if moments.endings is None and (found.escapes or moments.mean <= LONGEST_TIME):
+    if moments.absorptions is None and (found.escapes or moments.mean <= LONGEST_TIME):
         raise AccuracyError(
             "Deadlock is so rare beside the fastest rate that floating point cannot hold the ratio."
         )
@@ -62,7 +62,7 @@ def solve_time(
         "finite",
         "discrete" if process.step else moments.method,
         process.size,
-        knots=_knots(network, found.chain.knots, moments.endings) if in_full else (),
+        knots=_knots(network, found.chain.knots, moments.absorptions) if in_full else (),
         step=process.step,
     )
     if found.escapes:
@@ -75,7 +75,7 @@ def solve_time(
 
 def _moments(process: Process, in_full: bool) -> Moments:
     """The moments without vacations."""
-    chain, rates = process.found.chain, process.regimes[0].rates
+    chain, rates = process.found.chain, process.generators[0].rates
     fastest = float(rates.max())
     rates = rates / fastest
     with portion(0, 0.7):
@@ -88,23 +88,25 @@ def _moments(process: Process, in_full: bool) -> Moments:
     mean, square = steps / fastest, None
     final = np.flatnonzero(chain.targets >= chain.size)
     flows = times[chain.sources[final]] * rates[final]
-    endings = np.bincount(chain.targets[final] - chain.size, flows, len(chain.knots))
+    absorptions = np.bincount(chain.targets[final] - chain.size, flows, len(chain.knots))
     if in_full and mean <= LONGEST_TIME and not process.found.escapes:
         with portion(0.7, 1):
             # The second moment is twice the mean of the time left, summed over all time spent.
             left = float(solver.occupancy(times / steps).sum())
         # Whole steps leave the mean as it is, and take one step times the mean off the variance.
         square = 2 * (left / steps) - (process.step or 0.0) / mean
-    return Moments(solver.method, mean, square, endings.astype(float))
+    return Moments(solver.method, mean, square, absorptions.astype(float))
 
 
 def _with_instant_deadlocks(later: Moments, free: float, at_once: Floats) -> Moments:
     """The moments of a time that is 0 unless the start is `free`."""
-    endings = None
-    if later.endings is not None:
-        endings = free * later.endings / later.endings.sum()
-        endings[: len(at_once)] += at_once
-    return Moments(later.method, free * later.mean, later.square and later.square / free, endings)
+    absorptions = None
+    if later.absorptions is not None:
+        absorptions = free * later.absorptions / later.absorptions.sum()
+        absorptions[: len(at_once)] += at_once
+    return Moments(
+        later.method, free * later.mean, later.square and later.square / free, absorptions
+    )
 
 
 def _std(moments: Moments) -> float | None:
@@ -114,12 +116,17 @@ def _std(moments: Moments) -> float | None:
 
 
 def _knots(
-    network: Network, knots: tuple[tuple[int, ...], ...], endings: Floats | None, total: float = 0
+    network: Network,
+    knots: tuple[tuple[int, ...], ...],
+    absorptions: Floats | None,
+    total: float = 0,
 ) -> tuple[Knot, ...]:
-    if endings is None:
+    if absorptions is None:
         return ()
     return tuple(
-        Knot(tuple(network.names[node] for node in nodes), float(flow / (total or endings.sum())))
-        for nodes, flow in sorted(zip(knots, endings, strict=True))
+        Knot(
+            tuple(network.names[node] for node in nodes), float(flow / (total or absorptions.sum()))
+        )
+        for nodes, flow in sorted(zip(knots, absorptions, strict=True))
         if nodes
     )

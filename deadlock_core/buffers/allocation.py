@@ -195,12 +195,14 @@ def _for_vacated_servers(
     Hoping that each does gives a lower bound. If that proves unsafe, no server is counted on.
     """
     with portion(0, 0.5):
-        hopeful = _allocate(problem, method, time_limit / 2)
-    if deadlock_freedom(apply_allocation(network, hopeful)).deadlock_free:
-        return hopeful
-    wary = replace(problem, idle=[node.servers or 0 for node in network.nodes])
+        optimistic = _allocate(problem, method, time_limit / 2)
+    if deadlock_freedom(apply_allocation(network, optimistic)).deadlock_free:
+        return optimistic
+    conservative = replace(problem, idle=[node.servers or 0 for node in network.nodes])
     with portion(0.5, 1):
-        return replace(_allocate(wary, method, time_limit / 2), lower_bound=hopeful.lower_bound)
+        return replace(
+            _allocate(conservative, method, time_limit / 2), lower_bound=optimistic.lower_bound
+        )
 
 
 def _by_buffer(problem: Problem) -> Allocation:

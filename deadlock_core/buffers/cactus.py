@@ -55,17 +55,17 @@ def cactus_cycles(graph: "Network | Graph") -> Cactus:
     found = numbered(graph)
     steps = tuple(
         CycleStep(found.names[source], found.names[target], found.named(cycle) or None)
-        for source, target, cycle in _walk(found)
+        for source, target, cycle in _depth_first_search(found)
     )
     return Cactus(tuple(step.cycle for step in steps if step.cycle), steps)
 
 
 def numbered_cycles(graph: Numbered) -> list[tuple[int, ...]]:
     """As `cactus_cycles`, by number and without the steps."""
-    return [cycle for _, _, cycle in _walk(graph) if cycle]
+    return [cycle for _, _, cycle in _depth_first_search(graph) if cycle]
 
 
-def _walk(graph: Numbered) -> Iterator[tuple[int, int, tuple[int, ...]]]:
+def _depth_first_search(graph: Numbered) -> Iterator[tuple[int, int, tuple[int, ...]]]:
     """Each arc in the order followed, with the cycle that it closes, if any."""
     names, first_arcs, targets = graph
     status, next_arc = bytearray(len(names)), array("i", first_arcs)

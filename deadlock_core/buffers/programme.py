@@ -60,18 +60,18 @@ class _Search:
     def relax(self) -> None:
         """Allow parts of places. That is quick, finds most cycles, and rounds to a good start."""
         added = np.zeros(len(self.best))
-        while self._learn(added) and (found := self._solve(whole=False)) is not None:
+        while self._add_unsafe_cycles(added) and (found := self._solve(whole=False)) is not None:
             added = found
-        self._offer(np.ceil(added - _SLACK))
+        self._consider(np.ceil(added - _SLACK))
         if not self.proved and self._time_left() > 0:
-            self._offer(np.floor(added + _SLACK))
+            self._consider(np.floor(added + _SLACK))
 
     def branch(self) -> None:
         """Solve for whole places and add cycles in turn, until none is unsafe or time is up."""
         while not self.proved and (found := self._solve(whole=True)) is not None:
-            learnt = self._learn(added := np.round(found))
-            self._offer(added)
-            if not learnt:
+            found_new = self._add_unsafe_cycles(added := np.round(found))
+            self._consider(added)
+            if not found_new:
                 return
 
     def _time_left(self) -> float:
@@ -98,13 +98,13 @@ class _Search:
             ):
                 yield cycle
 
-    def _learn(self, added: Floats) -> bool:
+    def _add_unsafe_cycles(self, added: Floats) -> bool:
         """Note the cycles that these additions leave unsafe. Returns whether any is new."""
         before = len(self._known)
         self._known.update(dict.fromkeys(self._unsafe(added)))
         return len(self._known) > before
 
-    def _offer(self, added: Floats) -> None:
+    def _consider(self, added: Floats) -> None:
         """Make the additions safe, take back what is then spare, and keep them if they are best."""
         self._repair(added)
         self._trim(added)

@@ -17,7 +17,7 @@ _STATES_AT_ONCE = 2000
 
 
 @dataclass(frozen=True)
-class LikeRing:
+class SymmetricRing:
     """`size` nodes, each with these `servers` and this `capacity`, and a service rate of 1."""
 
     size: int
@@ -27,53 +27,55 @@ class LikeRing:
     after_service: bool
 
     @property
-    def most_claims(self) -> int:
+    def most_extended(self) -> int:
         """The most customers who can be at one node or blocked toward it."""
         return min(self.capacity + self.servers * self.after_service, self.population)
 
-    def customers(self, claims: Integers) -> Integers:
+    def customers(self, extended_counts: Integers) -> Integers:
         """The customers at each node."""
-        return claims.clip(max=self.capacity)
+        return extended_counts.clip(max=self.capacity)
 
-    def blocked(self, claims: Integers) -> Integers:
+    def blocked(self, extended_counts: Integers) -> Integers:
         """The servers of each node that hold a customer and cannot work."""
-        ahead = np.roll(claims, -1, axis=1)
+        ahead = np.roll(extended_counts, -1, axis=1)
         if self.after_service:
             return (ahead - self.capacity).clip(min=0)
-        return np.where(ahead == self.capacity, claims.clip(max=self.servers), 0)
+        return np.where(ahead == self.capacity, extended_counts.clip(max=self.servers), 0)
 
-    def working(self, claims: Integers) -> Integers:
+    def working(self, extended_counts: Integers) -> Integers:
         """The servers of each node that work."""
-        working: Integers = claims.clip(max=self.servers) - self.blocked(claims)
+        working: Integers = extended_counts.clip(max=self.servers) - self.blocked(extended_counts)
         return working
 
-    def served(self, claims: Integers, node: int) -> Integers:
+    def served(self, extended_counts: Integers, node: int) -> Integers:
         """The states after a service ends at `node`."""
-        claims = claims.copy()
+        extended_counts = extended_counts.copy()
         following = (node + 1) % self.size
-        moving = claims[:, following] < self.capacity
-        claims[:, following] += 1
+        moving = extended_counts[:, following] < self.capacity
+        extended_counts[:, following] += 1
         while moving.any():
-            claims[:, node] -= moving
-            moving &= claims[:, node] >= self.capacity
+            extended_counts[:, node] -= moving
+            moving &= extended_counts[:, node] >= self.capacity
             node -= 1
-        return claims
+        return extended_counts
 
-    def encoded(self, claims: Integers) -> Integers:
+    def encoded(self, extended_counts: Integers) -> Integers:
         """For each state, the least of its rotations read as a number."""
-        codes: Integers = (claims @ circulant(self._digits())).min(axis=1)
+        codes: Integers = (extended_counts @ circulant(self._digits())).min(axis=1)
         return codes
 
     def decoded(self, codes: list[int]) -> Integers:
         """One state for each code."""
-        claims: Integers = np.array(codes)[:, None] // self._digits() % (self.most_claims + 1)
-        return claims
+        extended_counts: Integers = (
+            np.array(codes)[:, None] // self._digits() % (self.most_extended + 1)
+        )
+        return extended_counts
 
     def _digits(self) -> Integers:
-        return (self.most_claims + 1) ** np.arange(self.size, dtype=np.int64)
+        return (self.most_extended + 1) ** np.arange(self.size, dtype=np.int64)
 
 
-def solve_rotations(ring: LikeRing, expected: float) -> tuple[Integers, Floats]:
+def solve_rotations(ring: SymmetricRing, expected: float) -> tuple[Integers, Floats]:
     """One state of each class, of which there are about `expected`, and the class's probability."""
     even = np.diff(np.arange(ring.size + 1) * ring.population // ring.size)
     codes: list[int] = ring.encoded(even[None]).tolist()
@@ -82,18 +84,18 @@ def solve_rotations(ring: LikeRing, expected: float) -> tuple[Integers, Floats]:
     done = 0
     while done < len(codes):
         report(0.5 * min(done / expected, 1))
-        claims = ring.decoded(codes[done : done + _STATES_AT_ONCE])
-        working = ring.working(claims)
-        reached = np.zeros_like(claims)
+        extended_counts = ring.decoded(codes[done : done + _STATES_AT_ONCE])
+        working = ring.working(extended_counts)
+        reached = np.zeros_like(extended_counts)
         for node, active in enumerate(working.T > 0):
-            reached[active, node] = ring.encoded(ring.served(claims[active], node))
+            reached[active, node] = ring.encoded(ring.served(extended_counts[active], node))
         for code in reached[working > 0].tolist():
             targets.append(numbers.setdefault(code, len(codes)))
             if len(numbers) > len(codes):
                 codes.append(code)
         sources.append(done + np.nonzero(working)[0])
         rates.append(working[working > 0] / ring.servers)
-        done += len(claims)
+        done += len(extended_counts)
     with portion(0.5, 1):
         times = _times_between_returns(
             np.concatenate(sources), np.array(targets), np.concatenate(rates)

@@ -8,8 +8,8 @@ from typing import Annotated, Literal, Self, get_args
 import numpy as np
 from pydantic import Field, model_validator
 
+from deadlock_core.closed.birth_death import MAX_BIRTH_DEATH_POPULATION, Side, solve_birth_death
 from deadlock_core.closed.inputs import Input, check_names, check_spare_place
-from deadlock_core.closed.line import MAX_LINE_POPULATION, Side, solve_line
 from deadlock_core.closed.load_dependent import Station
 from deadlock_core.errors import NetworkError
 from deadlock_core.model.values import Number, PositiveCount
@@ -34,7 +34,7 @@ class TwoStations(Input):
     """A closed network of two stations that feed each other."""
 
     stations: Annotated[tuple[SharingStation, ...], Field(min_length=2, max_length=2)]
-    population: Annotated[PositiveCount, Field(le=MAX_LINE_POPULATION)]
+    population: Annotated[PositiveCount, Field(le=MAX_BIRTH_DEATH_POPULATION)]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -54,7 +54,7 @@ def solve_two_stations(model: TwoStations) -> SteadyState:
     """The exact long run. A station's throughput counts those who recirculate."""
     first, second = model.stations
     sides = _side(first, model.population), _side(second, model.population)
-    found = solve_line(sides, model.population, after_service=True)
+    found = solve_birth_death(sides, model.population, after_service=True)
     nodes = (
         station.measures(distribution, flow / (1 - station.recirculation), {other.name: blocked})
         for station, other, (distribution, flow, blocked) in zip(

@@ -11,7 +11,7 @@ from deadlock_core.markov.chain_cache import cached_chain
 from deadlock_core.markov.conditions import LONG_RUN_SCOPE, refuse_if_plainly_too_large
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.markov.state_index import StateIndex
-from deadlock_core.markov.stationary import Classes
+from deadlock_core.markov.stationary import ClosedClasses
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice
 from deadlock_core.model.structure import trapped_nodes
@@ -30,7 +30,7 @@ _CACHE_BYTES = 400_000_000
 class _Recurring:
     """A chain that never ends, with its states and the most customers that each node holds."""
 
-    classes: Classes
+    classes: ClosedClasses
     states: StateIndex
     most: tuple[int, ...]
 
@@ -76,7 +76,7 @@ def _recurring_chain(network: Network, policy: int, max_states: int) -> _Recurri
         most.append(int(room if room <= MAX_STATES else seen))
         if most[-1] > MAX_STATES:
             raise too_large(f'"{node.name}" can hold more than {MAX_STATES:,} customers')
-    return _Recurring(Classes.of(chain), states, tuple(most))
+    return _Recurring(ClosedClasses.of(chain), states, tuple(most))
 
 
 def _measures(network: Network, net: CompiledNetwork, means: Averages, index: int) -> NodeMeasures:

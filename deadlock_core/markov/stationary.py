@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from deadlock_core.compiled import Floats, Integers
 from deadlock_core.errors import AccuracyError
 from deadlock_core.markov.chain import Chain
-from deadlock_core.markov.solvers.iteration import busiest_state
+from deadlock_core.markov.solvers.iteration import frequent_state
 from deadlock_core.markov.solvers.pattern import Pattern, pattern_of
 from deadlock_core.markov.solvers.solver import System
 from deadlock_core.progress import each
@@ -22,7 +22,7 @@ _OUT_OF_RANGE = (
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Subchain:
     """Some states of a chain, and the transitions from them. Those that leave the part absorb."""
 
     states: Integers
@@ -45,12 +45,12 @@ class _Part:
 
 
 @dataclass(frozen=True)
-class Classes:
+class ClosedClasses:
     """The closed classes of a chain without knots, ready to be solved for any rates."""
 
     chain: Chain
-    closed: tuple[_Part, ...]
-    transient: _Part | None
+    closed: tuple[_Subchain, ...]
+    transient: _Subchain | None
     """The states outside them, if it matters where these lead."""
 
     @classmethod
@@ -60,16 +60,16 @@ class Classes:
         graph = sparse.csr_array(links, (chain.size, chain.size))
         count, labels = connected_components(graph, connection="strong")
         if count == 1:
-            return cls(chain, (_Part.of(chain, np.arange(chain.size)),), None)
+            return cls(chain, (_Subchain.of(chain, np.arange(chain.size)),), None)
         is_left = np.zeros(count, np.bool_)
         is_left[labels[chain.sources][labels[chain.sources] != labels[chain.targets]]] = True
         firsts = np.unique(labels, return_index=True)[1][~is_left]
         closed = tuple(
-            _Part.of(chain, breadth_first_order(graph, first, return_predecessors=False))
+            _Subchain.of(chain, breadth_first_order(graph, first, return_predecessors=False))
             for first in firsts.tolist()
         )
         others = np.flatnonzero(is_left[labels])
-        return cls(chain, closed, _Part.of(chain, others) if len(closed) > 1 else None)
+        return cls(chain, closed, _Subchain.of(chain, others) if len(closed) > 1 else None)
 
     @property
     def size(self) -> int:
@@ -112,15 +112,15 @@ def _stationary(system: System, rates: Floats) -> Floats:
         return np.ones(1)
     rates = rates / rates.max()
     # Reduction is as accurate from any anchor, unless it is so rare that the times overflow.
-    shares = _seen_from(system, rates, 0) if system.plan is not None else None
+    shares = _by_regeneration(system, rates, 0) if system.ordering is not None else None
     if shares is None:
-        shares = _seen_from(system, rates, busiest_state(system.pattern, rates))
+        shares = _by_regeneration(system, rates, frequent_state(system.pattern, rates))
     if shares is None:
         raise AccuracyError(_OUT_OF_RANGE)
     return shares
 
 
-def _seen_from(system: System, rates: Floats, anchor: int) -> Floats | None:
+def _by_regeneration(system: System, rates: Floats, regeneration_state: int) -> Floats | None:
     """The stationary distribution, or None if floating point cannot hold it beside the anchor's.
 
     Start at the anchor, and give it alone a way out. The chain is absorbed after whole trips from
@@ -128,9 +128,15 @@ def _seen_from(system: System, rates: Floats, anchor: int) -> Floats | None:
     """
     size, starts, targets = system.pattern
     states = np.arange(size + 1)
-    leaking = Pattern(size, starts + (states > anchor), np.insert(targets, starts[anchor], size))
-    solver = System(leaking, system.plan).solver(np.insert(rates, starts[anchor], 1.0))
-    times = solver.occupancy((states[:-1] == anchor).astype(float))
+    leaking = Pattern(
+        size,
+        starts + (states > regeneration_state),
+        np.insert(targets, starts[regeneration_state], size),
+    )
+    solver = System(leaking, system.ordering).solver(
+        np.insert(rates, starts[regeneration_state], 1.0)
+    )
+    times = solver.occupancy((states[:-1] == regeneration_state).astype(float))
     with np.errstate(all="ignore"):
         total = float(times.sum())
     return times / total if np.isfinite(total) and not solver.underflowed else None

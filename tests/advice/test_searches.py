@@ -5,7 +5,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from deadlock_core import DeadlockError, presets, watch_progress
-from deadlock_core.advice import judge
+from deadlock_core.advice import feasibility
 from deadlock_core.advice.beds import fewest_beds
 from deadlock_core.advice.headroom import longest_stay, most_demand
 from deadlock_core.advice.target import Target
@@ -92,8 +92,10 @@ def test_a_simulated_answer_truly_meets_the_target(target):
 
 
 def test_each_confirmation_has_a_seed_of_its_own(monkeypatch):
-    seeds, simulated = [], judge.simulated
-    monkeypatch.setattr(judge, "simulated", lambda *a: seeds.append(a[-1]) or simulated(*a))
+    seeds, simulated = [], feasibility.simulated_totals
+    monkeypatch.setattr(
+        feasibility, "simulated_totals", lambda *a: seeds.append(a[-1]) or simulated(*a)
+    )
     most_demand(pair(), FIVE_PERCENT, method="simulate", seed=7, effort=0.05)
     assert seeds
     assert len({7, *seeds}) == len(seeds) + 1

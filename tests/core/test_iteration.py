@@ -6,7 +6,7 @@ import pytest
 from deadlock_core import AccuracyError
 from deadlock_core.markov.absorbing import absorbing_chain
 from deadlock_core.markov.solvers import relaxation, solver
-from deadlock_core.markov.solvers.iteration import Iteration
+from deadlock_core.markov.solvers.iteration import IterativeSolver
 from deadlock_core.rules.compiler import compile_network
 from tests.networks import network, random_network, ring
 
@@ -38,7 +38,7 @@ TWO_REGIMES = network((2, 1, 12, 60), (2, 1, 12, 60), routing=[[0, 0.8], [0.8, 0
 )
 def test_iteration_is_right_in_every_state(case):
     pattern, rates, start, exact = both_ways(case)
-    np.testing.assert_allclose(Iteration(pattern, rates).occupancy(start), exact, rtol=1e-6)
+    np.testing.assert_allclose(IterativeSolver(pattern, rates).occupancy(start), exact, rtol=1e-6)
 
 
 def two_wells(size, depth):
@@ -55,14 +55,14 @@ def two_wells(size, depth):
 def test_two_regimes_with_a_deep_divide_do_not_fool_it():
     pattern, rates, start = two_wells(60, depth=1e25)
     exact = solver.System.of(pattern).solver(rates).occupancy(start)
-    np.testing.assert_allclose(Iteration(pattern, rates).occupancy(start), exact, rtol=1e-6)
+    np.testing.assert_allclose(IterativeSolver(pattern, rates).occupancy(start), exact, rtol=1e-6)
 
 
 def test_a_regime_without_an_anchor_is_an_error_and_never_a_wrong_answer(monkeypatch):
     monkeypatch.setattr("deadlock_core.markov.solvers.iteration._MAX_ANCHORS", 1)
     pattern, rates, start = two_wells(60, depth=1e25)
     with pytest.raises(AccuracyError):
-        Iteration(pattern, rates).occupancy(start)
+        IterativeSolver(pattern, rates).occupancy(start)
 
 
 def test_a_failed_iteration_falls_back_on_reduction_or_is_refused(monkeypatch):

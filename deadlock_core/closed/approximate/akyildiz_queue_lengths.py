@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import akyildiz_throughput, scope
 from deadlock_core.closed.approximate.marie import equivalent_rates
 from deadlock_core.closed.approximate.results import approximation, from_throughput
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import log_constants, log_weights
 from deadlock_core.compiled import Floats, Integers, kernel, lean_kernel
 from deadlock_core.model.network import Network

@@ -6,11 +6,11 @@ Akyildiz (1988), as Algorithms 1 and 2 of Onvural (1990).
 import math
 from bisect import bisect_left
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.marie import equivalent_rates, why_too_many_phases
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.approximate.states import count_states
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import log_constants, log_weights
 from deadlock_core.model.network import Network
 from deadlock_core.model.traffic import log_visit_ratios

@@ -5,9 +5,9 @@ Onvural (1987), as Lemma 9 of Onvural (1990). They rest on that paper's Conjectu
 
 from dataclasses import dataclass, replace
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import unlimited_throughputs, why_too_large
 from deadlock_core.errors import UnsupportedError
 from deadlock_core.model.network import Network

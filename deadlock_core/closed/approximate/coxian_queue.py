@@ -21,7 +21,7 @@ class Phase(NamedTuple):
     onward: float
 
 
-class Pool(NamedTuple):
+class ServerPhases(NamedTuple):
     """How the phases of the busy servers change. The first index is how many are busy.
 
     A state is a multiset of phases, and state 0 has every busy server in its first phase.
@@ -47,7 +47,7 @@ def phases_of(network: Network, index: int) -> list[Phase]:
     return [Phase(rate, 1)] * (int(form) - 1) + [Phase(rate, min(extra, 1)), Phase(rate, 0)]
 
 
-def pool_of(phases: list[Phase], servers: int) -> Pool:
+def server_phases(phases: list[Phase], servers: int) -> ServerPhases:
     """The transitions of up to `servers` busy servers."""
     numbers = [
         {
@@ -69,18 +69,18 @@ def pool_of(phases: list[Phase], servers: int) -> Pool:
                 if onward:
                     after = states[tuple(sorted((*rest, phase + 1)))]
                     advancing[busy, number, after] += rate * onward
-    return Pool(sizes, advancing, finishing, starting)
+    return ServerPhases(sizes, advancing, finishing, starting)
 
 
 @kernel
-def completion_rates(pool: Pool, arrivals: Floats, fewest: int) -> Floats:
+def completion_rates(server_states: ServerPhases, arrivals: Floats, fewest: int) -> Floats:
     """The mean rate at which services end with `fewest`, `fewest` + 1, ... customers present.
 
     `arrivals` has a rate for each of those counts but the last, at which the node is full.
     A service that ends at `fewest` starts again, because the rest of the network is then full.
     """
-    servers, width = len(pool.sizes) - 1, pool.advancing.shape[1]
-    restarting = _product(pool.finishing[servers], pool.starting[servers - 1])
+    servers, width = len(server_states.sizes) - 1, server_states.advancing.shape[1]
+    restarting = _product(server_states.finishing[servers], server_states.starting[servers - 1])
     # From the top down, fold each level into the one below. `rises[k]` turns the distribution of
     # phases at level k into that at the next.
     rises = np.zeros((len(arrivals), width, width))
@@ -88,29 +88,35 @@ def completion_rates(pool: Pool, arrivals: Floats, fewest: int) -> Floats:
     for level in range(len(arrivals), 0, -1):
         count = fewest + level
         busy = min(count, servers)
-        down = restarting if count > servers else pool.finishing[busy]
-        stay = _occupancy(pool.advancing[busy] + returns, down.sum(axis=1), pool.sizes[busy])
-        rises[level - 1] = stay if count > servers else _product(pool.starting[busy - 1], stay)
+        down = restarting if count > servers else server_states.finishing[busy]
+        stay = _occupancy(
+            server_states.advancing[busy] + returns, down.sum(axis=1), server_states.sizes[busy]
+        )
+        rises[level - 1] = (
+            stay if count > servers else _product(server_states.starting[busy - 1], stay)
+        )
         returns = arrivals[level - 1] * _product(rises[level - 1], down)
-    chances = _lowest_level(pool, returns, min(fewest, servers))
+    chances = _lowest_level(server_states, returns, min(fewest, servers))
     rates = np.empty(len(arrivals) + 1)
     for level in range(len(rates)):
         chances /= chances.sum()
-        rates[level] = _product(chances, pool.finishing[min(fewest + level, servers)]).sum()
+        rates[level] = _product(
+            chances, server_states.finishing[min(fewest + level, servers)]
+        ).sum()
         if level < len(arrivals):
             chances = _product(chances, rises[level])
     return rates
 
 
 @kernel
-def _lowest_level(pool: Pool, returns: Floats, busy: int) -> Floats:
+def _lowest_level(server_states: ServerPhases, returns: Floats, busy: int) -> Floats:
     """A row with the time in each state of the lowest level, between two entries to state 0."""
-    moves = pool.advancing[busy] + returns
+    moves = server_states.advancing[busy] + returns
     if busy:
-        moves += _product(pool.finishing[busy], pool.starting[busy - 1])
+        moves += _product(server_states.finishing[busy], server_states.starting[busy - 1])
     exits = moves[:, 0].copy()
     moves[:, 0] = 0
-    return _occupancy(moves, exits, pool.sizes[busy])[:1].copy()
+    return _occupancy(moves, exits, server_states.sizes[busy])[:1].copy()
 
 
 @kernel

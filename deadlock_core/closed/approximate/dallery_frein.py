@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput, not_converged
-from deadlock_core.closed.exact import conditions
 from deadlock_core.compiled import Floats, Integers, inline, kernel, lean_kernel
 from deadlock_core.model.network import Network
 from deadlock_core.progress import report
@@ -180,7 +180,7 @@ METHOD = approximation(
     checks=(
         scope.blocking("BAS"),
         conditions.why_no_ring,
-        scope.roomy_node,
+        scope.why_no_nonblocking_node,
         scope.single_servers,
         scope.shapes("exponential"),
     ),

@@ -7,6 +7,7 @@ with the right mean population gives g and y. Then x is adjusted until the flows
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.flows import Routes, moving_shares, work_of
 from deadlock_core.closed.approximate.pseudo_open import Queues, solve_queues
@@ -15,8 +16,7 @@ from deadlock_core.closed.approximate.results import (
     approximation,
     from_distribution,
 )
-from deadlock_core.closed.approximate.roots import settle
-from deadlock_core.closed.exact import conditions
+from deadlock_core.closed.approximate.roots import find_root
 from deadlock_core.closed.product_form import marginals
 from deadlock_core.compiled import Floats
 from deadlock_core.model.network import Network
@@ -45,7 +45,7 @@ def _solve(network: Network) -> SteadyState:
         # Shifting every x alike changes nothing, so the mean shift is pinned at 0.
         return gaps - float(shifts.mean())
 
-    shifts = settle(imbalance, np.zeros(len(start)), "The search for flows that balance")
+    shifts = find_root(imbalance, np.zeros(len(start)), "The search for flows that balance")
     rows = zip(weights_at(shifts), scope.limits(network), strict=True)
     distributions = marginals([row[: limit + 1] for row, limit in rows], customers)
     nodes = map(from_distribution, network.nodes, flows_at(shifts).sum(axis=1), distributions)

@@ -10,15 +10,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate.coxian_queue import (
-    Pool,
+    ServerPhases,
     completion_rates,
     phases_of,
-    pool_of,
+    server_phases,
 )
 from deadlock_core.closed.approximate.results import not_converged
 from deadlock_core.closed.approximate.scope import squared_cv
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import (
     busy_servers,
     complements,
@@ -63,12 +63,12 @@ def equivalent_rates(network: Network, limits: Sequence[int], customers: int) ->
         node.service_rate * busy_servers(node, limit)[1:]
         for node, limit in zip(network.nodes, limits, strict=True)
     ]
-    pools = {
-        index: pool_of(phases_of(network, index), min(node.servers or limit, limit))
+    coxian_nodes = {
+        index: server_phases(phases_of(network, index), min(node.servers or limit, limit))
         for index, (node, limit) in enumerate(zip(network.nodes, limits, strict=True))
         if node.service_shape == "coxian"
     }
-    if not pools:
+    if not coxian_nodes:
         return rates
     visits = log_visit_ratios(network.routing)
     for done in range(_MAX_ROUNDS):
@@ -77,11 +77,11 @@ def equivalent_rates(network: Network, limits: Sequence[int], customers: int) ->
             weights = list(map(log_weights, visits, rates))
             others = complements(weights, lambda a, b: convolve(a, b, customers), np.zeros(1))
         changes = []
-        for index, pool in pools.items():
+        for index, server_states in coxian_nodes.items():
             report(share)
             speed = network.nodes[index].service_rate
             rest = others[index][::-1][: limits[index] + 1]
-            found = speed * _rates_alone(pool, visits[index] - math.log(speed), rest)
+            found = speed * _rates_alone(server_states, visits[index] - math.log(speed), rest)
             changes.append(np.abs(found / rates[index][-len(found) :] - 1).max())
             rates[index][-len(found) :] = found
         if np.max(changes) < _TOLERANCE:
@@ -89,12 +89,12 @@ def equivalent_rates(network: Network, limits: Sequence[int], customers: int) ->
     raise not_converged("The search for equivalent exponential servers")
 
 
-def _rates_alone(pool: Pool, log_load: float, rest: Floats) -> Floats:
+def _rates_alone(server_states: ServerPhases, log_load: float, rest: Floats) -> Floats:
     """A node's rates, given the log weight of the other nodes for each of its own counts.
 
     They start at 1 customer, or at the fewest that the others leave it if that is more.
     """
     fewest = int(np.isfinite(rest).argmax())
     log_arrivals = np.clip(log_load + np.diff(rest[fewest:]), -_LOG_RATE_LIMIT, _LOG_RATE_LIMIT)
-    rates = completion_rates(pool, np.exp(log_arrivals), fewest)
+    rates = completion_rates(server_states, np.exp(log_arrivals), fewest)
     return rates if fewest else rates[1:]

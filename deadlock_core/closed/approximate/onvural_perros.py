@@ -10,10 +10,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.approximate.states import why_chain_too_large
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.exact.full_ring import FULL_RING
 from deadlock_core.closed.product_form import unlimited_throughputs, why_too_large
 from deadlock_core.compiled import Floats
@@ -94,9 +94,11 @@ def _has_curve(network: Network) -> str | None:
     if network.blocking == "RS-RD" and not is_ring:
         return "Under RS-RD it is for rings only."
     # Of the networks that can deadlock, it covers only the full ring under BAS.
-    jammed = None if is_ring and network.blocking == "BAS" else conditions.why_can_deadlock(network)
-    if jammed or customers <= _product_form_limit(network):
-        return jammed
+    deadlock = (
+        None if is_ring and network.blocking == "BAS" else conditions.why_can_deadlock(network)
+    )
+    if deadlock or customers <= _product_form_limit(network):
+        return deadlock
     if peak is None or (customers > peak[1] and not is_ring):
         return (
             "It needs a ring of finite nodes, or one node that holds everybody and at least as "

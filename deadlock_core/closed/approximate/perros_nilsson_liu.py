@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import (
     DISTRIBUTION_MEASURES,
@@ -15,7 +16,6 @@ from deadlock_core.closed.approximate.results import (
     from_distribution,
 )
 from deadlock_core.closed.approximate.states import why_chain_too_large
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import (
     complements,
     convolve,
@@ -25,7 +25,7 @@ from deadlock_core.closed.product_form import (
 from deadlock_core.compiled import Floats
 from deadlock_core.markov.averages import Averages, average
 from deadlock_core.markov.chain import MAX_STATES, build_indexed_chain
-from deadlock_core.markov.stationary import Classes
+from deadlock_core.markov.stationary import ClosedClasses
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import visit_ratios
@@ -50,19 +50,23 @@ def _solve(network: Network) -> SteadyState:
     weights = [everyone[node] for node in merged]
     with portion(0, 0.05):
         constants = log_constants(weights, customers)
-    pace = np.concatenate(([0.0], np.exp(constants[:-1] - constants[1:])))
+    composite_rates = np.concatenate(([0.0], np.exp(constants[:-1] - constants[1:])))
     if kept:
         flows = _merged_flows(network, visits, kept, merged)
         with portion(0.05, 0.9):
-            found = _solve_reduced(_reduced(network, kept, flows), pace * flows[-1].sum())
+            found = _solve_reduced(
+                _reduced(network, kept, flows), composite_rates * flows[-1].sum()
+            )
         shares = np.array(found.nodes[-1].distribution)
     else:
         found, shares = SteadyState(NAME, "approximate", ()), np.eye(1, customers + 1, customers)[0]
     nodes = dict(zip(kept, found.nodes, strict=False))
     with portion(0.9, 1):
-        distributions = _spread(weights, shares, constants)
+        distributions = _merged_distributions(weights, shares, constants)
     for node, distribution in zip(merged, distributions, strict=True):
-        own = from_distribution(network.nodes[node], visits[node] * (shares @ pace), distribution)
+        own = from_distribution(
+            network.nodes[node], visits[node] * (shares @ composite_rates), distribution
+        )
         nodes[node] = replace(own, mean_blocked=0.0)
     return replace(found, nodes=tuple(nodes[node] for node in sorted(nodes)))
 
@@ -94,7 +98,7 @@ def _solve_reduced(reduced: Network, composite_rates: Floats) -> SteadyState:
     leaving = net.routes["source"][chain.causes["event"]] == len(reduced.nodes) - 1
     present = chain.causes["count"][leaving]
     rates[leaving] *= composite_rates[present] / present
-    classes = Classes.of(chain)
+    classes = ClosedClasses.of(chain)
     chances = classes.probabilities(rates, chain.start(net))
     means = average(net, states, chances, tuple(scope.limits(reduced)))
     blocked = np.bincount(net.routes["source"], means.held)
@@ -112,7 +116,7 @@ def _measures(node: Node, means: Averages, index: int) -> NodeMeasures:
     return from_distribution(node, means.nodes["serving"][index] * node.service_rate, distribution)
 
 
-def _spread(weights: list[Floats], shares: Floats, constants: Floats) -> list[Floats]:
+def _merged_distributions(weights: list[Floats], shares: Floats, constants: Floats) -> list[Floats]:
     """The distribution at each merged node, given that of the customers among them all."""
     customers = len(shares) - 1
     with np.errstate(divide="ignore"):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.flows import tilt
-from deadlock_core.closed.approximate.roots import settle
-from deadlock_core.closed.exact import conditions
+from deadlock_core.closed.approximate.roots import find_root
 from deadlock_core.compiled import Floats, Integers
 from deadlock_core.model.network import Network
 from deadlock_core.model.traffic import log_visit_ratios
@@ -30,7 +30,7 @@ class Queues(NamedTuple):
 
 class _Model(NamedTuple):
     log_rates: Floats
-    spreads: Floats
+    scvs: Floats
     limits: Integers
     routing: Floats
     population: int
@@ -67,10 +67,10 @@ def solve_queues(network: Network) -> Queues:
     loads, ones = log_visit_ratios(network.routing) - model.log_rates, np.ones(len(log_rates))
     loads += tilt(ge_weights(loads, ones, ones, model.limits), model.population)
     # With exponential service g = y = 1 whatever the loads, which then are only a first guess.
-    if model.spreads.max() == 1:
+    if model.scvs.max() == 1:
         return Queues(ge_weights(loads, ones, ones, model.limits), ones, np.outer(ones, ones))
-    start = np.concatenate((loads, ones * (model.spreads.mean() - 1), model.spreads - 1))
-    unknowns = settle(lambda guess: _revise(model, guess)[0], start, "The pseudo-open network")
+    start = np.concatenate((loads, ones * (model.scvs.mean() - 1), model.scvs - 1))
+    unknowns = find_root(lambda guess: _revise(model, guess)[0], start, "The pseudo-open network")
     return _revise(model, unknowns)[1]
 
 
@@ -100,6 +100,6 @@ def _revise(model: _Model, unknowns: Floats) -> tuple[Floats, Queues]:
     places = model.limits.sum()
     shortfall = np.log(model.population / (places - model.population) * (places - mean) / mean)
     changes = new_loads - loads + shortfall / model.limits.max()
-    spreads = np.concatenate((merged - 1, leaving * (model.spreads - 1)))
-    revision = np.concatenate((changes, spreads - unknowns[len(loads) :]))
+    scvs = np.concatenate((merged - 1, leaving * (model.scvs - 1)))
+    revision = np.concatenate((changes, scvs - unknowns[len(loads) :]))
     return revision, Queues(weights, services, streams)

@@ -13,7 +13,7 @@ _TOLERANCE = 1e-8
 _DAMPED_STEPS = (0, 30, 100, 400)
 
 
-def settle(change: Callable[[Floats], Floats], start: Floats, subject: str) -> Floats:
+def find_root(change: Callable[[Floats], Floats], start: Floats, subject: str) -> Floats:
     """Where `change` is zero: by Powell's method, after more damped steps each time it fails."""
 
     def watched(point: Floats) -> Floats:

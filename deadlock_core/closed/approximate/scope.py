@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from deadlock_core.closed.exact.conditions import customers, most_customers, why_other_blocking
+from deadlock_core.closed.conditions import customers, most_customers, why_other_blocking
 from deadlock_core.closed.product_form import why_too_large
 from deadlock_core.model.distributions import ServiceShape
 from deadlock_core.model.mechanisms import Blocking
@@ -101,7 +101,7 @@ def single_servers(network: Network) -> str | None:
     return None
 
 
-def roomy_node(network: Network) -> str | None:
+def why_no_nonblocking_node(network: Network) -> str | None:
     """Some node never blocks."""
     if customers(network) in limits(network):
         return None

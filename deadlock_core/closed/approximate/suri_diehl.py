@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import log_weights
 from deadlock_core.compiled import Floats, kernel
 from deadlock_core.model.network import Network
@@ -89,7 +89,7 @@ METHOD = approximation(
         # On an exponential ring, both kinds of repetitive service have the chain of BBS-SO.
         scope.blocking("BAS", "BBS-SO", "RS-FD", "RS-RD"),
         conditions.why_no_ring,
-        scope.roomy_node,
+        scope.why_no_nonblocking_node,
         scope.single_servers,
         scope.shapes("exponential"),
     ),

@@ -5,6 +5,7 @@ Yao and Buzacott (1985), as Algorithm 8 of Onvural (1990).
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.marie import equivalent_rates, why_too_many_phases
 from deadlock_core.closed.approximate.results import (
@@ -12,7 +13,6 @@ from deadlock_core.closed.approximate.results import (
     approximation,
     from_distribution,
 )
-from deadlock_core.closed.exact import conditions
 from deadlock_core.closed.product_form import log_weights
 from deadlock_core.closed.truncated import departures, why_irreversible, why_too_large_to_truncate
 from deadlock_core.model.network import Network

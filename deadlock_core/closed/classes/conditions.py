@@ -44,10 +44,10 @@ class Conditions:
         ring = len(self._model.stations) == len(self._routes) == 2 and all(
             source != target for source, target in self._routes
         )
-        self._require_no_jam()
+        self._require_no_deadlock()
         if self._model.blocking != "BAS":
             if ring:
-                self._require_start_forgotten()
+                self._require_irreducible()
                 return "two-nodes"
             raise UnsupportedError(
                 f'"{self._blockers[0].name}" can block, and under {self._model.blocking} that has '
@@ -57,10 +57,10 @@ class Conditions:
         for station in self._blockers:
             self._require_one_rate(station, "can block", "Make them equal, or raise its capacity")
         if ring and any(self._excess(station) > 1 for station in self._blockers):
-            self._require_whole_stops()
+            self._require_single_server_feeders()
             return "two-nodes"
         for station in self._blockers:
-            self._require_lone_waiter(station)
+            self._require_population_condition(station)
         return "population-condition"
 
     def _visitors(self, station: ClassStation) -> int:
@@ -98,7 +98,7 @@ class Conditions:
                     f'long run depends on who started on top. Choose PS at "{visited[0].name}".'
                 )
 
-    def _require_no_jam(self) -> None:
+    def _require_no_deadlock(self) -> None:
         """In any of the forms, a deadlock could only be of two stations."""
         for first in self._blockers:
             for second in self._feeders(first):
@@ -109,7 +109,7 @@ class Conditions:
                         f"them more than {self._visitors(first):,} places between them."
                     )
 
-    def _require_start_forgotten(self) -> None:
+    def _require_irreducible(self) -> None:
         """Onvural's Lemma 7 needs customers to mix, or else their order not to matter."""
         for station in self._blockers:
             (feeder,) = self._feeders(station)
@@ -122,7 +122,7 @@ class Conditions:
                     f'never leave. Choose PS, or raise the capacity of "{station.name}".'
                 )
 
-    def _require_whole_stops(self) -> None:
+    def _require_single_server_feeders(self) -> None:
         """Onvural's Lemma 7 takes one blocked customer to stop its whole station."""
         for station in self._blockers:
             (feeder,) = self._feeders(station)
@@ -133,7 +133,7 @@ class Conditions:
                     f'"{station.name}" a capacity of {self._visitors(station) - 1:,}.'
                 )
 
-    def _require_lone_waiter(self, station: ClassStation) -> None:
+    def _require_population_condition(self, station: ClassStation) -> None:
         """Akyildiz and von Brand (1994), Eq. 50 and the condition that follows it."""
         visitors = self._visitors(station)
         if self._excess(station) > 1:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from deadlock_core.closed.exact.conditions import (
+from deadlock_core.closed.conditions import (
     EVERY_MEASURE,
     customers,
     most_customers,

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from deadlock_core.closed.exact.conditions import (
+from deadlock_core.closed.birth_death import MAX_BIRTH_DEATH_POPULATION
+from deadlock_core.closed.conditions import (
     EVERY_MEASURE,
     customers,
     most_customers,
@@ -12,7 +13,6 @@ from deadlock_core.closed.exact.conditions import (
     why_other_blocking,
     why_unlimited,
 )
-from deadlock_core.closed.line import MAX_LINE_POPULATION
 from deadlock_core.closed.results import node_measures
 from deadlock_core.compiled import Floats
 from deadlock_core.model.network import Network
@@ -37,8 +37,8 @@ def _objection(network: Network) -> str | None:
 def _why_not_in_step(network: Network) -> str | None:
     if spare_places(network):
         return f"It needs a full ring, of {customers(network) + spare_places(network):,} customers."
-    if customers(network) > MAX_LINE_POPULATION:
-        return f"It takes at most {MAX_LINE_POPULATION:,} customers."
+    if customers(network) > MAX_BIRTH_DEATH_POPULATION:
+        return f"It takes at most {MAX_BIRTH_DEATH_POPULATION:,} customers."
     for node in network.nodes:
         if node.servers != 1:
             return f'It needs single servers, and "{node.name}" has {node.servers}.'

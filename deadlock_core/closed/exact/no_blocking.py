@@ -1,6 +1,6 @@
 """A network in which nobody can be blocked has the classical product form."""
 
-from deadlock_core.closed.exact.conditions import (
+from deadlock_core.closed.conditions import (
     EVERY_MEASURE,
     blocking_routes,
     customers,

@@ -1,6 +1,6 @@
 """Reversible routing under RS-RD: the product form without limits, cut off at the capacities."""
 
-from deadlock_core.closed.exact.conditions import (
+from deadlock_core.closed.conditions import (
     EVERY_MEASURE,
     blocking_routes,
     customers,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from deadlock_core.closed.exact.conditions import customers
+from deadlock_core.closed.conditions import customers
 from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.closed.results import node_measures
 from deadlock_core.closed.truncated import departures

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from deadlock_core.closed.exact.conditions import (
+from deadlock_core.closed.conditions import (
     EVERY_MEASURE,
     customers,
     most_customers,
@@ -13,7 +13,7 @@ from deadlock_core.closed.exact.conditions import (
     why_not_plain,
 )
 from deadlock_core.closed.results import node_measures
-from deadlock_core.closed.rotation import LikeRing, solve_rotations
+from deadlock_core.closed.rotation import SymmetricRing, solve_rotations
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import SteadyState
 from deadlock_core.results.method import Method
@@ -45,8 +45,8 @@ def _why_unlike(network: Network) -> str | None:
     return None
 
 
-def _why_too_large(ring: LikeRing) -> str | None:
-    if (ring.most_claims + 1) ** ring.size >= 2**63 or ring.population > _MAX_CLASSES:
+def _why_too_large(ring: SymmetricRing) -> str | None:
+    if (ring.most_extended + 1) ** ring.size >= 2**63 or ring.population > _MAX_CLASSES:
         return (
             f"It cannot number the states of {ring.size} nodes with {ring.population:,} customers."
         )
@@ -55,9 +55,9 @@ def _why_too_large(ring: LikeRing) -> str | None:
     return None
 
 
-def _classes(ring: LikeRing) -> float:
+def _classes(ring: SymmetricRing) -> float:
     """About how many classes there are: the ways to share out the claims, over the rotations."""
-    size, base = ring.size, ring.most_claims + 1
+    size, base = ring.size, ring.most_extended + 1
     ways: int = sum(
         (-1) ** over
         * math.comb(size, over)
@@ -67,7 +67,7 @@ def _classes(ring: LikeRing) -> float:
     return ways / size
 
 
-def _ring(network: Network) -> LikeRing:
+def _ring(network: Network) -> SymmetricRing:
     """BBS-SNO moves as BAS does with one place less. Onvural (1990), Lemma 3b."""
     node, population = network.nodes[0], customers(network)
     capacity = min(node.capacity or population + 2, population + 2) - (
@@ -75,19 +75,19 @@ def _ring(network: Network) -> LikeRing:
     )
     servers = min(node.servers or population, population)
     after_service = network.blocking in ("BAS", "BBS-SNO")
-    return LikeRing(len(network.nodes), servers, capacity, population, after_service)
+    return SymmetricRing(len(network.nodes), servers, capacity, population, after_service)
 
 
 def _solve(network: Network) -> SteadyState:
     ring, like = _ring(network), network.nodes[0]
-    claims, chances = solve_rotations(ring, _classes(ring))
-    counts, blocked = ring.customers(claims), ring.blocked(claims)
+    extended_counts, chances = solve_rotations(ring, _classes(ring))
+    counts, blocked = ring.customers(extended_counts), ring.blocked(extended_counts)
     if network.blocking == "BBS-SNO":
-        counts = claims - blocked
+        counts = extended_counts - blocked
         blocked = np.minimum(blocked, counts)
     distribution = np.zeros(most_customers(network, like) + 1)
     np.add.at(distribution, counts, chances[:, None] / ring.size)
-    throughput = like.service_rate * float(chances @ ring.working(claims).mean(axis=1))
+    throughput = like.service_rate * float(chances @ ring.working(extended_counts).mean(axis=1))
     mean_blocked = float(chances @ blocked.mean(axis=1))
     nodes = (
         node_measures(network, index, distribution, throughput, mean_blocked)

@@ -1,6 +1,7 @@
 """Two nodes, under each mechanism and with any number of servers."""
 
-from deadlock_core.closed.exact.conditions import (
+from deadlock_core.closed.birth_death import MAX_BIRTH_DEATH_POPULATION, Side, solve_birth_death
+from deadlock_core.closed.conditions import (
     EVERY_MEASURE,
     customers,
     most_customers,
@@ -8,7 +9,6 @@ from deadlock_core.closed.exact.conditions import (
     why_no_ring,
     why_not_plain,
 )
-from deadlock_core.closed.line import MAX_LINE_POPULATION, Side, solve_line
 from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.closed.results import node_measures
 from deadlock_core.model.network import Network
@@ -19,8 +19,8 @@ from deadlock_core.results.method import Method
 def _objection(network: Network) -> str | None:
     if len(network.nodes) != 2:
         return f"It needs two nodes, and the network has {len(network.nodes)}."
-    if customers(network) > MAX_LINE_POPULATION:
-        return f"It takes at most {MAX_LINE_POPULATION:,} customers."
+    if customers(network) > MAX_BIRTH_DEATH_POPULATION:
+        return f"It takes at most {MAX_BIRTH_DEATH_POPULATION:,} customers."
     return (
         why_not_plain(network)
         or (None if network.blocking == "BAS" else why_no_ring(network))
@@ -36,7 +36,7 @@ def _side(network: Network, index: int) -> Side:
 
 def _solve(network: Network) -> SteadyState:
     sides = _side(network, 0), _side(network, 1)
-    found = solve_line(sides, customers(network), after_service=network.blocking == "BAS")
+    found = solve_birth_death(sides, customers(network), after_service=network.blocking == "BAS")
     nodes = (
         node_measures(
             network,

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Floats, kernel, lean_kernel
-from deadlock_core.markov.solvers.ordering import Plan, full_plan
+from deadlock_core.markov.solvers.ordering import Ordering, dense_ordering
 from deadlock_core.markov.solvers.pattern import Pattern
 from deadlock_core.progress import report
 
@@ -19,26 +19,26 @@ _LEAST_SOUND_PIVOT = 1e-304
 
 
 class _Factors(NamedTuple):
-    back: Floats  # rates to the states in `Plan.earlier`
-    onward: Floats  # probabilities of the states in `Plan.later`
+    back: Floats  # rates to the states in `Ordering.earlier`
+    onward: Floats  # probabilities of the states in `Ordering.later`
     absorbed: Floats  # the probability that completes `onward` to 1
     pivots: Floats  # the total rate to later states and to absorption
 
 
-class Reduction:
+class GTHSolver:
     """An absorbing chain with all of its states eliminated, ready to be solved many times."""
 
     method: Literal["direct"] = "direct"
 
-    def __init__(self, pattern: Pattern, plan: Plan, rates: Floats) -> None:
-        size, fill = pattern.size, len(plan.later)
-        self._plan = plan
+    def __init__(self, pattern: Pattern, ordering: Ordering, rates: Floats) -> None:
+        size, fill = pattern.size, len(ordering.later)
+        self._ordering = ordering
         self._factors = _Factors(np.empty(fill), np.empty(fill), np.empty(size), np.empty(size))
         scratch = np.zeros(size)
         for first in range(0, size, _ROWS_BETWEEN_REPORTS):
             report(first / size)
             end = min(size, first + _ROWS_BETWEEN_REPORTS)
-            _eliminate(pattern, plan, rates, self._factors, scratch, first, end)
+            _eliminate(pattern, ordering, rates, self._factors, scratch, first, end)
 
     @property
     def underflowed(self) -> bool:
@@ -47,10 +47,10 @@ class Reduction:
 
     def occupancy(self, entry: Floats) -> Floats:
         """The expected time in each state before absorption, after starting from `entry`."""
-        return _substitute(self._plan, self._factors, entry)
+        return _substitute(self._ordering, self._factors, entry)
 
 
-def reduce_dense(between: Floats, absorbing: Floats) -> Reduction:
+def dense_solver(between: Floats, absorbing: Floats) -> GTHSolver:
     """The reduction of a chain with these rates between its states, and into absorption.
 
     The diagonal is not read, so the probabilities of a discrete chain serve as rates too; the
@@ -59,13 +59,13 @@ def reduce_dense(between: Floats, absorbing: Floats) -> Reduction:
     size = len(absorbing)
     targets = np.tile(np.arange(size + 1, dtype=np.uint32), size)
     pattern = Pattern(size, np.arange(size + 1) * (size + 1), targets)
-    return Reduction(pattern, full_plan(size), np.column_stack((between, absorbing)).ravel())
+    return GTHSolver(pattern, dense_ordering(size), np.column_stack((between, absorbing)).ravel())
 
 
 @lean_kernel
 def _eliminate(
     pattern: Pattern,
-    plan: Plan,
+    ordering: Ordering,
     rates: Floats,
     factors: _Factors,
     scratch: Floats,
@@ -73,47 +73,47 @@ def _eliminate(
     end: int,
 ) -> None:
     for row in range(first, end):
-        state = plan.order[row]
+        state = ordering.order[row]
         absorbed = 0.0
         for transition in range(pattern.starts[state], pattern.starts[state + 1]):
             target = pattern.targets[transition]
             if target < pattern.size:
-                scratch[plan.rank[target]] += rates[transition]
+                scratch[ordering.rank[target]] += rates[transition]
             else:
                 absorbed += rates[transition]
-        for entry in range(plan.earlier_starts[row], plan.earlier_starts[row + 1]):
-            via = plan.earlier[entry]
+        for entry in range(ordering.earlier_starts[row], ordering.earlier_starts[row + 1]):
+            via = ordering.earlier[entry]
             rate = factors.back[entry] = scratch[via]
             if rate:
                 scratch[via] = 0.0
                 absorbed += rate * factors.absorbed[via]
                 # Unsigned indices spare the hottest loop numba's test for negative ones.
-                start, stop = np.uint64(plan.later_starts[via]), plan.later_starts[via + 1]
+                start, stop = np.uint64(ordering.later_starts[via]), ordering.later_starts[via + 1]
                 for onward in range(start, np.uint64(stop)):
-                    scratch[plan.later[onward]] += rate * factors.onward[onward]
+                    scratch[ordering.later[onward]] += rate * factors.onward[onward]
         # Summing what remains, instead of subtracting the returns, keeps tiny exit rates exact.
         scratch[row] = 0.0
         pivot = absorbed
-        for entry in range(plan.later_starts[row], plan.later_starts[row + 1]):
-            pivot += scratch[plan.later[entry]]
+        for entry in range(ordering.later_starts[row], ordering.later_starts[row + 1]):
+            pivot += scratch[ordering.later[entry]]
         pivot = factors.pivots[row] = max(pivot, _LEAST_PIVOT)
         factors.absorbed[row] = absorbed / pivot
-        for entry in range(plan.later_starts[row], plan.later_starts[row + 1]):
-            factors.onward[entry] = scratch[plan.later[entry]] / pivot
-            scratch[plan.later[entry]] = 0.0
+        for entry in range(ordering.later_starts[row], ordering.later_starts[row + 1]):
+            factors.onward[entry] = scratch[ordering.later[entry]] / pivot
+            scratch[ordering.later[entry]] = 0.0
 
 
 @kernel
-def _substitute(plan: Plan, factors: _Factors, entry: Floats) -> Floats:
+def _substitute(ordering: Ordering, factors: _Factors, entry: Floats) -> Floats:
     size = len(entry)
     flow, times = np.empty(size), np.empty(size)
     for row in range(size):
-        flow[row] = entry[plan.order[row]]
+        flow[row] = entry[ordering.order[row]]
     for row in range(size):
-        for index in range(plan.later_starts[row], plan.later_starts[row + 1]):
-            flow[plan.later[index]] += flow[row] * factors.onward[index]
+        for index in range(ordering.later_starts[row], ordering.later_starts[row + 1]):
+            flow[ordering.later[index]] += flow[row] * factors.onward[index]
     for row in range(size - 1, -1, -1):
-        time = times[plan.order[row]] = flow[row] / factors.pivots[row]
-        for index in range(plan.earlier_starts[row], plan.earlier_starts[row + 1]):
-            flow[plan.earlier[index]] += time * factors.back[index]
+        time = times[ordering.order[row]] = flow[row] / factors.pivots[row]
+        for index in range(ordering.earlier_starts[row], ordering.earlier_starts[row + 1]):
+            flow[ordering.earlier[index]] += time * factors.back[index]
     return times

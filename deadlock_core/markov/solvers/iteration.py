@@ -11,20 +11,20 @@ import numpy as np
 from scipy import sparse
 
 from deadlock_core.compiled import Floats, Integers
-from deadlock_core.markov.solvers.gth import reduce_dense
+from deadlock_core.markov.solvers.gth import dense_solver
 from deadlock_core.markov.solvers.pattern import Pattern, inner_transitions
-from deadlock_core.markov.solvers.relaxation import Balance, relax, solve_balance
+from deadlock_core.markov.solvers.relaxation import Balance, gauss_seidel, solve_balance
 from deadlock_core.progress import each, report
 
 # A trace of flow into every state keeps all values positive. It is 1e-350 of the true flow.
 _FLOW = 1e150
-_TRACE = 1e-200
-_MAX_ANCHORS = 4
-_SETTLING_ROUNDS = 6
+_TINY_FLOW = 1e-200
+_MAX_REGENERATION_STATES = 4
+_SEARCH_ROUNDS = 6
 _SWEEPS_PER_ROUND = 20
 
 
-class Iteration:
+class IterativeSolver:
     """An absorbing chain cut at its anchors, ready to be solved many times."""
 
     method: Literal["iterative"] = "iterative"
@@ -36,39 +36,46 @@ class Iteration:
         self._total = np.bincount(every_source, rates, size).astype(np.float64)
         absorbing = np.bincount(every_source, rates * (pattern.targets >= size), size)
         inflow = sparse.csr_array((rates[inner], (targets, sources)), (size, size))
-        anchors = _find_anchors(_balance(inflow, self._total), self._total, sources, targets)
-        self._into_anchors: Any = inflow[anchors]
-        self._cut = _balance(inflow, self._total, anchors)
-        trips = np.array(each(lambda anchor: self._trip(np.arange(size) == anchor), anchors))
-        self._trips = trips / _FLOW
-        flows: Any = self._into_anchors @ trips.T
+        regeneration_states = _regeneration_states(
+            _balance(inflow, self._total), self._total, sources, targets
+        )
+        self._regeneration_inflow: Any = inflow[regeneration_states]
+        self._cut = _balance(inflow, self._total, regeneration_states)
+        excursions = np.array(
+            each(
+                lambda regeneration_state: self._excursion(np.arange(size) == regeneration_state),
+                regeneration_states,
+            )
+        )
+        self._excursions = excursions / _FLOW
+        flows: Any = self._regeneration_inflow @ excursions.T
         between = flows.T / _FLOW
-        self._anchors = reduce_dense(between, (trips * absorbing).sum(axis=1) / _FLOW)
+        self._embedded = dense_solver(between, (excursions * absorbing).sum(axis=1) / _FLOW)
 
     @property
     def underflowed(self) -> bool:
         """Whether some way out was too slow for floating point. Times are then lower bounds."""
-        return self._anchors.underflowed
+        return self._embedded.underflowed
 
     def occupancy(self, entry: Floats) -> Floats:
         """The expected time in each state before absorption, after starting from `entry`."""
-        first_leg = self._trip(entry) / _FLOW
-        visits = self._anchors.occupancy(self._into_anchors @ first_leg)
+        before_regeneration = self._excursion(entry) / _FLOW
+        visits = self._embedded.occupancy(self._regeneration_inflow @ before_regeneration)
         with np.errstate(all="ignore"):
-            later: Floats = (visits[:, None] * self._trips).sum(axis=0)
-        return first_leg + later
+            later: Floats = (visits[:, None] * self._excursions).sum(axis=0)
+        return before_regeneration + later
 
-    def _trip(self, entry: Floats) -> Floats:
+    def _excursion(self, entry: Floats) -> Floats:
         """The time in each state, times _FLOW, until an anchor or absorption."""
-        return solve_balance(self._cut, (entry * _FLOW + _TRACE) / self._total)
+        return solve_balance(self._cut, (entry * _FLOW + _TINY_FLOW) / self._total)
 
 
-def busiest_state(pattern: Pattern, rates: Floats) -> int:
+def frequent_state(pattern: Pattern, rates: Floats) -> int:
     """A state that a chain with no way out visits often, as far as a few sweeps can tell."""
     _, sources, targets = inner_transitions(pattern)
     total = np.bincount(sources, rates, pattern.size).astype(np.float64)
     inflow = sparse.csr_array((rates, (targets, sources)), (pattern.size, pattern.size))
-    return _find_anchors(_balance(inflow, total), total, sources, targets)[0]
+    return _regeneration_states(_balance(inflow, total), total, sources, targets)[0]
 
 
 def _balance(inflow: sparse.csr_array, total: Floats, cut: list[int] | None = None) -> Balance:
@@ -78,18 +85,20 @@ def _balance(inflow: sparse.csr_array, total: Floats, cut: list[int] | None = No
     return Balance(inflow.indptr.astype(np.uint32), inflow.indices.astype(np.uint32), weights)
 
 
-def _find_anchors(
+def _regeneration_states(
     balance: Balance, total: Floats, sources: Integers, targets: Integers
 ) -> list[int]:
     """The peaks at which probability gathers after it is spread over all states."""
-    times, nothing = 1 / total, np.full(len(total), _TRACE)
-    for _ in range(_SETTLING_ROUNDS):
+    times, nothing = 1 / total, np.full(len(total), _TINY_FLOW)
+    for _ in range(_SEARCH_ROUNDS):
         report(0.0)
-        relax(balance, nothing, times, _SWEEPS_PER_ROUND)
+        gauss_seidel(balance, nothing, times, _SWEEPS_PER_ROUND)
     visits = times * total
     highest_next = np.zeros(len(total))
     np.maximum.at(highest_next, sources, visits[targets])
     np.maximum.at(highest_next, targets, visits[sources])
     peaks = np.flatnonzero(visits >= highest_next)
-    anchors: list[int] = peaks[np.argsort(-visits[peaks])][:_MAX_ANCHORS].tolist()
-    return anchors
+    regeneration_states: list[int] = peaks[np.argsort(-visits[peaks])][
+        :_MAX_REGENERATION_STATES
+    ].tolist()
+    return regeneration_states

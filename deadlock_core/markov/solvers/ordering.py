@@ -12,7 +12,7 @@ from deadlock_core.markov.solvers.pattern import Pattern, inner_transitions
 _NOT_WORTH_ORDERING = 150
 
 
-class Plan(NamedTuple):
+class Ordering(NamedTuple):
     """The shape of a state reduction. It holds for any rates on the same pattern.
 
     Rows and columns count in the order of elimination. For each row, `earlier` lists the rows
@@ -27,7 +27,7 @@ class Plan(NamedTuple):
     later: Integers
 
 
-def plan_reduction(pattern: Pattern, max_work: float, max_fill: int) -> Plan | None:
+def minimum_degree_ordering(pattern: Pattern, max_work: float, max_fill: int) -> Ordering | None:
     """A minimum-degree plan, unless it needs more multiplications or entries than allowed."""
     _, sources, targets = inner_transitions(pattern)
     size = pattern.size
@@ -40,16 +40,16 @@ def plan_reduction(pattern: Pattern, max_work: float, max_fill: int) -> Plan | N
         return None
     later_starts = np.concatenate(([0], np.cumsum(counts)))
     earlier_starts, earlier, later = _fill(starts, low, parent, later_starts)
-    return Plan(np.argsort(rank), rank, earlier_starts, earlier, later_starts, later)
+    return Ordering(np.argsort(rank), rank, earlier_starts, earlier, later_starts, later)
 
 
-def full_plan(size: int) -> Plan:
+def dense_ordering(size: int) -> Ordering:
     """The plan for a chain in which any state may lead to any other."""
     order = np.arange(size)
     earlier = np.tril_indices(size, -1)[1].astype(np.uint32)
     later = np.triu_indices(size, 1)[1].astype(np.uint32)
     earlier_starts, later_starts = (np.cumsum([0, *counts]) for counts in (order, order[::-1]))
-    return Plan(order, order, earlier_starts, earlier, later_starts, later)
+    return Ordering(order, order, earlier_starts, earlier, later_starts, later)
 
 
 def _min_degree(size: int, sources: Integers, targets: Integers) -> Integers:
@@ -63,7 +63,7 @@ def _min_degree(size: int, sources: Integers, targets: Integers) -> Integers:
         fill_factor=1,
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0,
-        relax=1,
+        gauss_seidel=1,
         panel_size=1,
         options={"SymmetricMode": True},
     )

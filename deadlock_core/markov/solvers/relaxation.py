@@ -30,7 +30,7 @@ class Balance(NamedTuple):
 
 
 @lean_kernel
-def relax(balance: Balance, source: Floats, values: Floats, times: int) -> None:
+def gauss_seidel(balance: Balance, source: Floats, values: Floats, times: int) -> None:
     """Gauss-Seidel, forward and then backward, so many times."""
     size = len(values)
     for _ in range(times):
@@ -46,7 +46,7 @@ def solve_balance(balance: Balance, source: Floats) -> Floats:
     """The solution for a source that is positive everywhere, or an AccuracyError."""
     values, ones = np.zeros(len(source)), np.ones(len(source))
     steps = np.zeros(len(source))
-    relax(balance, source, values, _SWEEPS_PER_ROUND)
+    gauss_seidel(balance, source, values, _SWEEPS_PER_ROUND)
     amplification, close_enough, effort = 1e4, _FIRST_CLOSE_ENOUGH, 0
     while effort < _MAX_EFFORT:
         report(0.0)
@@ -57,7 +57,7 @@ def solve_balance(balance: Balance, source: Floats) -> Floats:
             break
         if worst * amplification <= _TOLERANCE:
             # If (I - P) steps >= s > 0 in every state, no error exceeds max(steps) residual / s.
-            steps += _correction(scaled, 1 - _apply(scaled, steps), 0.5)
+            steps += _bicgstab(scaled, 1 - _apply(scaled, steps), 0.5)
             least = _apply(scaled, steps).min()
             if least > 0 and steps.min() > 0:
                 amplification = steps.max() / least
@@ -65,17 +65,15 @@ def solve_balance(balance: Balance, source: Floats) -> Floats:
                     return values
             effort += _STEPS_PER_ROUND
         elif worst > close_enough:
-            relax(balance, source, values, _SWEEPS_PER_ROUND)
+            gauss_seidel(balance, source, values, _SWEEPS_PER_ROUND)
             effort += _SWEEPS_PER_ROUND
         else:
-            change = _correction(
-                scaled, residual, max(_TOLERANCE / amplification / 3, 1e-9 * worst)
-            )
+            change = _bicgstab(scaled, residual, max(_TOLERANCE / amplification / 3, 1e-9 * worst))
             if change.min() > -0.9:
                 values *= 1 + change
             if change.min() <= -0.9 or np.abs(residual - _apply(scaled, change)).max() > worst / 2:
                 close_enough = worst / 2
-            relax(balance, source, values, 1)
+            gauss_seidel(balance, source, values, 1)
             effort += _STEPS_PER_ROUND
     raise AccuracyError("The iteration could not prove its accuracy.")
 
@@ -101,7 +99,7 @@ def _apply(balance: Balance, values: Floats) -> Floats:
     return result
 
 
-def _correction(balance: Balance, residual: Floats, wanted: float) -> Floats:
+def _bicgstab(balance: Balance, residual: Floats, wanted: float) -> Floats:
     """BiCGSTAB on (I - P) x = residual, until no state misses by more than `wanted`.
 
     scipy's version stops on the 2-norm and returns its last iterate; this needs the worst state
@@ -136,7 +134,7 @@ def _correction(balance: Balance, residual: Floats, wanted: float) -> Floats:
 
 def _precondition(balance: Balance, vector: Floats) -> tuple[Floats, Floats]:
     smoothed = np.zeros(len(vector))
-    relax(balance, vector, smoothed, 1)
+    gauss_seidel(balance, vector, smoothed, 1)
     return smoothed, _apply(balance, smoothed)
 
 

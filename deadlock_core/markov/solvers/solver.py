@@ -5,9 +5,9 @@ from typing import Literal, Protocol, Self
 
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError
-from deadlock_core.markov.solvers.gth import Reduction
-from deadlock_core.markov.solvers.iteration import Iteration
-from deadlock_core.markov.solvers.ordering import Plan, plan_reduction
+from deadlock_core.markov.solvers.gth import GTHSolver
+from deadlock_core.markov.solvers.iteration import IterativeSolver
+from deadlock_core.markov.solvers.ordering import Ordering, minimum_degree_ordering
 from deadlock_core.markov.solvers.pattern import Pattern, widest_level
 
 SolverMethod = Literal["direct", "iterative"]
@@ -39,23 +39,25 @@ class System:
     """A pattern with the plan for reducing it, if that is quick. It serves for any rates."""
 
     pattern: Pattern
-    plan: Plan | None
+    ordering: Ordering | None
 
     @classmethod
     def of(cls, pattern: Pattern) -> Self:
         """Plan for a pattern whose states are numbered by their distance from the start."""
         narrow = widest_level(pattern) <= _MAX_QUICK_WIDTH
-        return cls(pattern, plan_reduction(pattern, _QUICK_WORK, _MAX_FILL) if narrow else None)
+        return cls(
+            pattern, minimum_degree_ordering(pattern, _QUICK_WORK, _MAX_FILL) if narrow else None
+        )
 
     @property
     def nbytes(self) -> int:
         """The memory that the pattern and the plan take."""
-        return sum(part.nbytes for part in (*self.pattern[1:], *(self.plan or ())))
+        return sum(part.nbytes for part in (*self.pattern[1:], *(self.ordering or ())))
 
     def solver(self, rates: Floats) -> Solver:
         """A solver for these rates, of which the largest is about 1."""
-        if self.plan is not None:
-            return Reduction(self.pattern, self.plan, rates)
+        if self.ordering is not None:
+            return GTHSolver(self.pattern, self.ordering, rates)
         return _IterationFirst(self.pattern, rates)
 
 
@@ -66,7 +68,7 @@ class _IterationFirst:
         self._pattern, self._rates = pattern, rates
         self._current: Solver
         try:
-            self._current = Iteration(pattern, rates)
+            self._current = IterativeSolver(pattern, rates)
         except AccuracyError:
             self._current = self._last_resort()
 
@@ -86,10 +88,10 @@ class _IterationFirst:
             return self._current.occupancy(entry)
 
     def _last_resort(self) -> Solver:
-        plan = plan_reduction(self._pattern, _LAST_RESORT_WORK, _MAX_FILL)
-        if plan is None:
+        ordering = minimum_degree_ordering(self._pattern, _LAST_RESORT_WORK, _MAX_FILL)
+        if ordering is None:
             raise AccuracyError(
                 f"The chain of this network ({self._pattern.size:,} states) is too large to solve "
                 "directly, and iteration did not reach six sure digits. Simulate it."
             ) from None
-        return Reduction(self._pattern, plan, self._rates)
+        return GTHSolver(self._pattern, ordering, self._rates)

@@ -7,15 +7,15 @@ from functools import reduce
 import numpy as np
 
 from deadlock_core.compiled import Floats, Integers
-from deadlock_core.markov.transient.process import RUNNING, Process, Regime
+from deadlock_core.markov.transient.process import SURVIVING, Generator, Process
 from deadlock_core.markov.transient.repeated_squaring import (
     MOST_STEPS,
-    climb,
-    ladder_of,
+    apply_power,
     product,
-    sure_steps,
+    reliable_steps,
+    repeated_squares,
 )
-from deadlock_core.markov.transient.uniformization import advance, jumps_of
+from deadlock_core.markov.transient.uniformization import advance, jump_matrix
 from deadlock_core.progress import report
 
 _WORK_BETWEEN_REPORTS = 4_000_000
@@ -30,22 +30,22 @@ def batches(count: int, width: int) -> Iterator[slice]:
         yield slice(first, first + rows)
 
 
-class Tick:
+class BaseStep:
     """A time so short that a regime makes about one jump in it, and which divides a `length`.
 
     Given a `step`, it is that step of the discrete method, with exactly one jump.
     """
 
-    def __init__(self, regime: Regime, length: float | None, step: float | None) -> None:
+    def __init__(self, generator: Generator, length: float | None, step: float | None) -> None:
         self.discrete = step is not None
         if step is not None:
             self.time = step
         elif length is None:
-            self.time = 1 / regime.fastest()
+            self.time = 1 / generator.fastest()
         else:
-            self.time = math.ldexp(length, -max(0, math.frexp(length * regime.fastest())[1]))
-        self.jumps = jumps_of(regime, 1 / self.time)
-        self._width = regime.width
+            self.time = math.ldexp(length, -max(0, math.frexp(length * generator.fastest())[1]))
+        self.jumps = jump_matrix(generator, 1 / self.time)
+        self._width = generator.width
 
     def matrix(self) -> Floats:
         """The chance of each state a tick after each other."""
@@ -61,80 +61,85 @@ class Tick:
         return matrix
 
 
-class Flow:
+class Propagator:
     """Carries vectors through one regime, for any time up to its `length`."""
 
-    def __init__(self, regime: Regime, length: float | None, step: float | None) -> None:
-        self.tick = Tick(regime, length, step)
-        self.gauges = regime.gauges()
-        ticks = MOST_STEPS if length is None else length / self.tick.time
-        self.ladder = ladder_of(self.tick.matrix(), regime.chain.size, ticks)
+    def __init__(self, generator: Generator, length: float | None, step: float | None) -> None:
+        self.base = BaseStep(generator, length, step)
+        self.output_matrix = generator.output_matrix()
+        base_steps = MOST_STEPS if length is None else length / self.base.time
+        self.squares = repeated_squares(self.base.matrix(), generator.chain.size, base_steps)
 
-    def carry(self, vectors: Floats, times: Floats) -> Floats:
+    def propagate(self, vectors: Floats, times: Floats) -> Floats:
         """Move each row on by its time, in place."""
-        ticks = np.minimum(times, MOST_STEPS * min(self.tick.time, 1)) / self.tick.time
-        whole = np.floor(ticks + _ON_THE_STEP if self.tick.discrete else ticks)
+        base_steps = np.minimum(times, MOST_STEPS * min(self.base.time, 1)) / self.base.time
+        whole = np.floor(base_steps + _ON_THE_STEP if self.base.discrete else base_steps)
         for rows in batches(*vectors.shape):
-            climb(self.ladder, vectors[rows], whole[rows])
-            if not self.tick.discrete:
-                advance(self.tick.jumps, vectors[rows], ticks[rows] - whole[rows])
+            apply_power(self.squares, vectors[rows], whole[rows])
+            if not self.base.discrete:
+                advance(self.base.jumps, vectors[rows], base_steps[rows] - whole[rows])
         return vectors
 
 
-class DenseCourse:
+class DenseSolution:
     """The readings at any time of a small chain without vacations."""
 
     def __init__(self, process: Process) -> None:
-        self._flow = flow = Flow(process.regimes[0], None, process.step)
-        self.settled = flow.ladder.settled * flow.tick.time
-        running = flow.ladder.powers[-1, 0, : process.size].sum()
-        self.horizon = sure_steps(flow.ladder.decay, running) * flow.tick.time
+        self._propagator = propagator = Propagator(process.generators[0], None, process.step)
+        self.tail_start = propagator.squares.tail_start * propagator.base.time
+        surviving = propagator.squares.powers[-1, 0, : process.size].sum()
+        self.horizon = reliable_steps(propagator.squares.decay, surviving) * propagator.base.time
 
     def read(self, times: Floats) -> Floats:
         """The reading at each time."""
-        flow, readings = self._flow, np.empty((len(times), 4))
-        for rows in batches(len(times), len(flow.gauges)):
-            vectors = np.zeros((len(times[rows]), len(flow.gauges)))
+        propagator, outputs = self._propagator, np.empty((len(times), 4))
+        for rows in batches(len(times), len(propagator.output_matrix)):
+            vectors = np.zeros((len(times[rows]), len(propagator.output_matrix)))
             vectors[:, 0] = 1
-            readings[rows] = flow.carry(vectors, times[rows]) @ flow.gauges
-        return readings
+            outputs[rows] = propagator.propagate(vectors, times[rows]) @ propagator.output_matrix
+        return outputs
 
 
 class DenseCycles:
     """The first cycles of a small chain with vacations: each is one step of a discrete chain."""
 
     def __init__(self, process: Process) -> None:
-        width, stretches = process.regimes[0].width, process.stretches()
-        self._size, self._gauges = process.size, process.regimes[0].gauges()
-        self._flows = [Flow(regime, length, process.step) for regime, length in stretches]
-        self._crossings = [
-            flow.carry(np.eye(width), np.full(width, length))
-            for flow, (_, length) in zip(self._flows, stretches, strict=True)
+        width, pieces = process.generators[0].width, process.pieces()
+        self._size, self._output_matrix = process.size, process.generators[0].output_matrix()
+        self._propagators = [
+            Propagator(generator, length, process.step) for generator, length in pieces
         ]
-        self._ladder = ladder_of(reduce(product, self._crossings), process.size)
-        self.settled = self._ladder.settled
+        self._segment_matrices = [
+            propagator.propagate(np.eye(width), np.full(width, length))
+            for propagator, (_, length) in zip(self._propagators, pieces, strict=True)
+        ]
+        self._squares = repeated_squares(reduce(product, self._segment_matrices), process.size)
+        self.tail_start = self._squares.tail_start
 
     def before(self, cycles: Floats) -> Floats:
         """The reading at the start of each cycle, without a density."""
-        return self._starts(cycles) @ self._gauges[:, : RUNNING + 1]
+        return self._starts(cycles) @ self._output_matrix[:, : SURVIVING + 1]
 
     def within(self, cycles: Floats, segments: Integers, times: Floats) -> Floats:
         """The reading a time into a segment of a cycle, counting the endings in that cycle only."""
         distinct, which = np.unique(cycles, return_inverse=True)
         vectors = self._starts(distinct)
         vectors[:, self._size :] = 0
-        readings = np.empty((len(times), 4))
-        for segment, flow in enumerate(self._flows[: segments.max(initial=0) + 1]):
+        outputs = np.empty((len(times), 4))
+        for segment, propagator in enumerate(self._propagators[: segments.max(initial=0) + 1]):
             chosen = np.flatnonzero(segments == segment)
-            for rows in batches(len(chosen), len(flow.gauges)):
+            for rows in batches(len(chosen), len(propagator.output_matrix)):
                 points = chosen[rows]
-                readings[points] = flow.carry(vectors[which[points]], times[points]) @ flow.gauges
-            vectors = vectors @ self._crossings[segment]
-        return readings
+                outputs[points] = (
+                    propagator.propagate(vectors[which[points]], times[points])
+                    @ propagator.output_matrix
+                )
+            vectors = vectors @ self._segment_matrices[segment]
+        return outputs
 
     def _starts(self, cycles: Floats) -> Floats:
-        vectors = np.zeros((len(cycles), len(self._gauges)))
+        vectors = np.zeros((len(cycles), len(self._output_matrix)))
         vectors[:, 0] = 1
         for rows in batches(*vectors.shape):
-            climb(self._ladder, vectors[rows], cycles[rows])
+            apply_power(self._squares, vectors[rows], cycles[rows])
         return vectors

@@ -12,16 +12,24 @@ import numpy as np
 
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import TooLargeError
-from deadlock_core.markov.solvers.gth import reduce_dense
+from deadlock_core.markov.solvers.gth import dense_solver
 from deadlock_core.markov.solvers.solver import SolverMethod
-from deadlock_core.markov.transient.dense import Tick
-from deadlock_core.markov.transient.process import RUNNING, Process, Regime
-from deadlock_core.markov.transient.repeated_squaring import SURE_STEPS, product, too_stiff
-from deadlock_core.markov.transient.schedule import Cycle
-from deadlock_core.markov.transient.solution import SMALL, too_large_for_steps, vector_work
-from deadlock_core.markov.transient.sparse import walk
+from deadlock_core.markov.transient.dense import BaseStep
+from deadlock_core.markov.transient.process import SURVIVING, Generator, Process
+from deadlock_core.markov.transient.repeated_squaring import RELIABLE_STEPS, product, too_stiff
+from deadlock_core.markov.transient.schedule import VacationCycle
+from deadlock_core.markov.transient.solution import (
+    MAX_SMALL_STATES,
+    sparse_budget,
+    too_large_for_steps,
+)
+from deadlock_core.markov.transient.sparse import uniformize
 from deadlock_core.markov.transient.sparse_periodic import SparseCycles
-from deadlock_core.markov.transient.uniformization import chances_of_jumps, jumps_of, time_weights
+from deadlock_core.markov.transient.uniformization import (
+    chances_of_jumps,
+    jump_matrix,
+    time_weights,
+)
 
 _MAX_DENSE = 3000
 _MAX_DENSE_WORK = 1e12
@@ -31,16 +39,16 @@ _LEAST_LOSS = 1e-304
 class Moments(NamedTuple):
     """The mean, the second moment over its square, and the flow into each knot.
 
-    Where floating point ran out, `endings` is None and `mean` is a lower bound.
+    Where floating point ran out, `absorptions` is None and `mean` is a lower bound.
     """
 
     method: SolverMethod
     mean: float
     square: float | None = None
-    endings: Floats | None = None
+    absorptions: Floats | None = None
 
 
-class _Passage(NamedTuple):
+class _Interval(NamedTuple):
     """A stretch of time, from each state: where it leads, and the integrals of 1 and of t."""
 
     length: float
@@ -49,30 +57,34 @@ class _Passage(NamedTuple):
     moment: Floats
 
 
-def cycle_moments(process: Process, cycle: Cycle) -> Moments:
+def cycle_moments(process: Process, cycle: VacationCycle) -> Moments:
     """The moments of a process with this cycle."""
     moments = _by_quicker_method(process, cycle)
-    sure = SURE_STEPS / sum(process.jumps()) * cycle.length
+    sure = RELIABLE_STEPS / sum(process.jumps()) * cycle.length
     return moments if moments.mean <= sure else Moments(moments.method, sure)
 
 
-def _by_quicker_method(process: Process, cycle: Cycle) -> Moments:
+def _by_quicker_method(process: Process, cycle: VacationCycle) -> Moments:
     squarings = sum(2 + math.log2(jumps) for jumps in process.jumps())
     fits = process.size <= _MAX_DENSE and squarings * process.size**3 <= _MAX_DENSE_WORK
-    if process.step is None and process.size > SMALL:
+    if process.step is None and process.size > MAX_SMALL_STATES:
         try:
-            return _by_vectors(SparseCycles(process, vector_work(process, fits)), cycle.length)
+            return _by_uniformization(
+                SparseCycles(process, sparse_budget(process, fits)), cycle.length
+            )
         except TooLargeError:
             if not fits:
                 raise
     if not fits:
         raise too_large_for_steps(process) if process.step else too_stiff(process.size)
-    passages = (_passage(regime, length, process.step) for regime, length in process.stretches())
-    return _by_reduction(reduce(_join, passages), process.size)
+    intervals = (
+        _interval(generator, length, process.step) for generator, length in process.pieces()
+    )
+    return _by_elimination(reduce(_join, intervals), process.size)
 
 
-def _join(first: _Passage, second: _Passage) -> _Passage:
-    return _Passage(
+def _join(first: _Interval, second: _Interval) -> _Interval:
+    return _Interval(
         first.length + second.length,
         product(first.matrix, second.matrix),
         first.time + first.matrix @ second.time,
@@ -80,34 +92,34 @@ def _join(first: _Passage, second: _Passage) -> _Passage:
     )
 
 
-def _passage(regime: Regime, length: float, step: float | None) -> _Passage:
-    tick = Tick(regime, length, step)
-    whole = single = _Passage(tick.time, tick.matrix(), *_integrals(regime, tick))
-    for digit in f"{round(length / tick.time):b}"[1:]:
+def _interval(generator: Generator, length: float, step: float | None) -> _Interval:
+    base = BaseStep(generator, length, step)
+    whole = single = _Interval(base.time, base.matrix(), *_integrals(generator, base))
+    for digit in f"{round(length / base.time):b}"[1:]:
         whole = _join(whole, whole)
         if digit == "1":
             whole = _join(whole, single)
     return whole
 
 
-def _integrals(regime: Regime, tick: Tick) -> tuple[Floats, Floats]:
+def _integrals(generator: Generator, base: BaseStep) -> tuple[Floats, Floats]:
     """From each state, the integrals of 1 and of t over the time in a tick before the end."""
-    gauges = regime.gauges()
-    running = gauges[:, RUNNING]
-    if tick.discrete:
-        return tick.time * running, tick.time**2 / 2 * running
-    backward = jumps_of(regime, 1 / tick.time, backward=True)
+    output_matrix = generator.output_matrix()
+    surviving = output_matrix[:, SURVIVING]
+    if base.discrete:
+        return base.time * surviving, base.time**2 / 2 * surviving
+    backward = jump_matrix(generator, 1 / base.time, backward=True)
     time, moment = (
-        walk(backward, gauges, running, np.ascontiguousarray(weights))[1]
+        uniformize(backward, output_matrix, surviving, np.ascontiguousarray(weights))[1]
         for weights in time_weights(chances_of_jumps(1.0)).T
     )
-    return tick.time * time, tick.time**2 * moment
+    return base.time * time, base.time**2 * moment
 
 
-def _by_reduction(cycle: _Passage, size: int) -> Moments:
+def _by_elimination(cycle: _Interval, size: int) -> Moments:
     between, ending = cycle.matrix[:size, :size], cycle.matrix[:size, size:]
     time, moment = cycle.time[:size], cycle.moment[:size]
-    solver = reduce_dense(between, ending.sum(axis=1))
+    solver = dense_solver(between, ending.sum(axis=1))
     visits = solver.occupancy(np.eye(1, size)[0])
     with np.errstate(over="ignore", invalid="ignore"):
         count, mean = float(visits.sum()), float(visits @ time)
@@ -121,10 +133,10 @@ def _by_reduction(cycle: _Passage, size: int) -> Moments:
     return Moments("direct", mean, 2 * float(square) / (mean / count), visits @ ending)
 
 
-def _by_vectors(cycles: SparseCycles, length: float) -> Moments:
-    (time, moment), endings = np.array(cycles.spent).T, np.array(cycles.endings)
-    running = float(cycles.before(np.array([cycles.settled]))[0, RUNNING])
-    loss = float(endings[-1].sum()) / running
+def _by_uniformization(cycles: SparseCycles, length: float) -> Moments:
+    (time, moment), absorptions = np.array(cycles.integrals).T, np.array(cycles.absorptions)
+    surviving = float(cycles.before(np.array([cycles.tail_start]))[0, SURVIVING])
+    loss = float(absorptions[-1].sum()) / surviving
     if loss < _LEAST_LOSS:
         return Moments("iterative", float(time[-1]) / _LEAST_LOSS)
     # The last cycle stands for all from there on: a geometric number of them.
@@ -133,4 +145,4 @@ def _by_vectors(cycles: SparseCycles, length: float) -> Moments:
     with np.errstate(over="ignore", invalid="ignore"):
         mean = float(visits @ time)
         square = visits / mean @ (moment / mean + earlier * (time / mean) * length)
-    return Moments("iterative", mean, 2 * float(square), visits @ endings)
+    return Moments("iterative", mean, 2 * float(square), visits @ absorptions)

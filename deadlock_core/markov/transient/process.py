@@ -12,7 +12,7 @@ from deadlock_core.errors import DeadlockError
 from deadlock_core.markov.absorbing import Absorbing
 from deadlock_core.markov.chain import Chain
 from deadlock_core.markov.conditions import TIME_SCOPE
-from deadlock_core.markov.transient.schedule import Cycle, as_written, common_cycle
+from deadlock_core.markov.transient.schedule import VacationCycle, as_written, common_cycle
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import is_number, require_choice
 from deadlock_core.rules.compiler import compile_network
@@ -20,15 +20,15 @@ from deadlock_core.rules.compiler import compile_network
 TimeMethod = Literal["exact", "discrete"]
 
 # The columns of a reading: three probabilities that add up to 1, and the rate into deadlock.
-DEADLOCKED, ESCAPED, RUNNING, DENSITY = range(4)
-ENDED = slice(DEADLOCKED, RUNNING)
+DEADLOCKED, ESCAPED, SURVIVING, DENSITY = range(4)
+ABSORBED = slice(DEADLOCKED, SURVIVING)
 
 _ROUNDING = 1e-12
 _SHORTEST_STEP = 1e-150
 
 
 @dataclass(frozen=True)
-class Regime:
+class Generator:
     """A chain under one set of rates. Its vectors list the states and then the knots."""
 
     chain: Chain
@@ -39,28 +39,28 @@ class Regime:
         """The length of a vector."""
         return self.chain.size + len(self.chain.knots)
 
-    def leaving(self) -> Floats:
+    def exit_rates(self) -> Floats:
         """The total rate out of each state."""
         return np.bincount(self.chain.sources, self.rates, self.width).astype(float)
 
     def fastest(self) -> float:
         """The greatest total rate out of a state."""
-        return float(self.leaving().max())
+        return float(self.exit_rates().max())
 
     def start(self) -> Floats:
         """The vector at time 0."""
         return np.eye(1, self.width).ravel()
 
-    def gauges(self) -> Floats:
+    def output_matrix(self) -> Floats:
         """The matrix that turns a vector into a reading."""
         chain = self.chain
-        gauges = np.zeros((self.width, 4))
-        gauges[: chain.size, RUNNING] = 1
+        output_matrix = np.zeros((self.width, 4))
+        output_matrix[: chain.size, SURVIVING] = 1
         for index, nodes in enumerate(chain.knots):
-            gauges[chain.size + index, DEADLOCKED if nodes else ESCAPED] = 1
-        fatal = self.rates * gauges[chain.targets, DEADLOCKED]
-        gauges[:, DENSITY] = np.bincount(chain.sources, fatal, self.width)
-        return gauges
+            output_matrix[chain.size + index, DEADLOCKED if nodes else ESCAPED] = 1
+        fatal = self.rates * output_matrix[chain.targets, DEADLOCKED]
+        output_matrix[:, DENSITY] = np.bincount(chain.sources, fatal, self.width)
+        return output_matrix
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,8 @@ class Process:
     """
 
     found: Absorbing
-    cycle: Cycle | None
-    regimes: tuple[Regime, ...]
+    cycle: VacationCycle | None
+    generators: tuple[Generator, ...]
     step: float | None
 
     @property
@@ -80,16 +80,16 @@ class Process:
         """The number of states."""
         return self.found.chain.size
 
-    def stretches(self) -> list[tuple[Regime, float]]:
+    def pieces(self) -> list[tuple[Generator, float]]:
         """Each regime of the cycle, with how long it lasts."""
         segments = self.cycle.segments if self.cycle else ()
-        return [(self.regimes[index], part.length) for index, part in enumerate(segments)]
+        return [(self.generators[index], part.length) for index, part in enumerate(segments)]
 
     def jumps(self) -> list[float]:
         """About how many jumps, or steps, each segment of the cycle takes."""
         return [
-            max(1.0, length / self.step if self.step else length * regime.fastest())
-            for regime, length in self.stretches()
+            max(1.0, length / self.step if self.step else length * generator.fastest())
+            for generator, length in self.pieces()
         ]
 
 
@@ -110,19 +110,21 @@ def process_of(
     cycle = common_cycle([network.nodes[index] for index in sorted(found.kept)])
     net = compile_network(network, found.kept)
     absences = [segment.off_duty for segment in cycle.segments] if cycle else [()]
-    regimes = {
-        off: Regime(
+    generators = {
+        off: Generator(
             found.chain,
             found.chain.rates(net, np.array([name not in off for name in network.names])),
         )
         for off in set(absences)
     }
     if method == "discrete":
-        step = _time_step(cycle, max(regime.fastest() for regime in regimes.values()), step)
-    return Process(found, cycle, tuple(regimes[off] for off in absences), step)
+        step = _time_step(
+            cycle, max(generator.fastest() for generator in generators.values()), step
+        )
+    return Process(found, cycle, tuple(generators[off] for off in absences), step)
 
 
-def _time_step(cycle: Cycle | None, fastest: float, wanted: float | None) -> float:
+def _time_step(cycle: VacationCycle | None, fastest: float, wanted: float | None) -> float:
     """The step that is wanted, if it will do, or else the longest that will.
 
     It must divide every segment and keep I + Q Δt stochastic: Huang, Knight and Palmer, Theorem 1.

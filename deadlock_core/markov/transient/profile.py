@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 
 from deadlock_core.compiled import Floats
-from deadlock_core.markov.transient.process import DEADLOCKED, DENSITY, RUNNING
-from deadlock_core.markov.transient.solution import Course, Periodic
+from deadlock_core.markov.transient.process import DEADLOCKED, DENSITY, SURVIVING
+from deadlock_core.markov.transient.solution import PeriodicSolution, TransientSolution
 
 # Shares of a segment. They crowd toward its start, where the density changes fastest.
 _GRID = np.unique(np.concatenate((np.linspace(0, 1, 25), 2.0 ** -np.arange(1, 40, 0.5))))
 _ZOOM = np.linspace(0, 1, 9)
 _ZOOMS = 7
 _CAUGHT_UP = 0.1
-_FAINT = 1e-250
+_UNDERFLOW = 1e-250
 
 
 @dataclass(frozen=True)
@@ -36,32 +36,34 @@ class Period:
     end: float
 
 
-def envelope_of(course: Periodic, times: Floats) -> Envelope:
+def envelope_of(solution: PeriodicSolution, times: Floats) -> Envelope:
     """The envelope at these times."""
-    like, exponents = course.fold(course.place(times)[0])
+    like, exponents = solution.representative(solution.locate(times)[0])
     cycles, which = np.unique(like, return_inverse=True)
-    extremes = np.array([_extremes(course, cycles, index) for index in range(len(course.lengths))])
-    mean = course.ends(cycles)[:, DEADLOCKED] / course.cycle.length
+    extremes = np.array(
+        [_extremes(solution, cycles, index) for index in range(len(solution.lengths))]
+    )
+    mean = solution.ends(cycles)[:, DEADLOCKED] / solution.cycle.length
     curves = np.array((extremes[:, 0].min(axis=0), mean, extremes[:, 1].max(axis=0)))
     return Envelope(
         *map(tuple, (times.tolist(), *(curves[:, which] * np.exp(-exponents)).tolist()))
     )
 
 
-def _read(course: Periodic, cycles: Floats, segment: int, shares: Floats) -> Floats:
+def _read(solution: PeriodicSolution, cycles: Floats, segment: int, shares: Floats) -> Floats:
     """For each cycle, the readings at its row of shares of a segment."""
-    readings = course.first.within(
+    outputs = solution.first.within(
         np.repeat(cycles, shares.shape[1]),
         np.full(shares.size, segment),
-        shares.ravel() * course.lengths[segment],
+        shares.ravel() * solution.lengths[segment],
     )
-    return readings.reshape(*shares.shape, 4)
+    return outputs.reshape(*shares.shape, 4)
 
 
-def _extremes(course: Periodic, cycles: Floats, segment: int) -> list[Floats]:
+def _extremes(solution: PeriodicSolution, cycles: Floats, segment: int) -> list[Floats]:
     """The least and the greatest density in a segment of each cycle."""
     grid, rows = np.tile(_GRID, (len(cycles), 1)), np.arange(len(cycles))
-    on_grid = _read(course, cycles, segment, grid)[..., DENSITY]
+    on_grid = _read(solution, cycles, segment, grid)[..., DENSITY]
     extremes = []
     for sign in (-1, 1):
         shares, values = grid, sign * on_grid
@@ -70,28 +72,30 @@ def _extremes(course: Periodic, cycles: Floats, segment: int) -> list[Floats]:
             low = shares[rows, np.maximum(best - 1, 0)]
             high = shares[rows, np.minimum(best + 1, shares.shape[1] - 1)]
             shares = low[:, None] + np.outer(high - low, _ZOOM)
-            values = sign * _read(course, cycles, segment, shares)[..., DENSITY]
+            values = sign * _read(solution, cycles, segment, shares)[..., DENSITY]
         extremes.append(sign * values.max(axis=1))
     return extremes
 
 
-def final_hazard(course: Course) -> float:
+def final_hazard(solution: TransientSolution) -> float:
     """The rate of deadlock, given none so far, at which a course without vacations settles."""
-    readings = course.read(course.settled * 2.0 ** -np.arange(64))
-    last = readings[np.argmax(readings[:, RUNNING] > _FAINT)]
-    return float(last[DENSITY] / max(last[RUNNING], _FAINT))
+    outputs = solution.read(solution.tail_start * 2.0 ** -np.arange(64))
+    last = outputs[np.argmax(outputs[:, SURVIVING] > _UNDERFLOW)]
+    return float(last[DENSITY] / max(last[SURVIVING], _UNDERFLOW))
 
 
-def periods_of(course: Periodic, cycle: float, steady_hazard: float) -> tuple[Period, ...]:
+def periods_of(
+    solution: PeriodicSolution, cycle: float, steady_hazard: float
+) -> tuple[Period, ...]:
     """The periods of a cycle, in order."""
-    like = course.fold(np.array([cycle]))[0]
+    like = solution.representative(np.array([cycle]))[0]
     periods: list[Period] = []
-    for index, segment in enumerate(course.cycle.segments):
+    for index, segment in enumerate(solution.cycle.segments):
         if segment.off_duty:
             start = periods.pop().start if periods[-1].kind == "vacation" else segment.start
             periods.append(Period("vacation", start, segment.end))
             continue
-        share = _catch_up(course, like, index, steady_hazard) if cycle or index else 0.0
+        share = _catch_up(solution, like, index, steady_hazard) if cycle or index else 0.0
         turn = segment.start + share * segment.length
         if share > 0:
             periods.append(Period("catch-up", segment.start, turn))
@@ -100,14 +104,16 @@ def periods_of(course: Periodic, cycle: float, steady_hazard: float) -> tuple[Pe
     return tuple(periods)
 
 
-def _catch_up(course: Periodic, cycle: Floats, segment: int, steady_hazard: float) -> float:
+def _catch_up(
+    solution: PeriodicSolution, cycle: Floats, segment: int, steady_hazard: float
+) -> float:
     """The share of a segment after which the hazard keeps within a tenth of its widest gap."""
 
     def gaps(shares: Floats) -> Floats:
-        readings = _read(course, cycle, segment, shares[None, :])[0]
-        running = readings[:, RUNNING]
-        hazards = readings[:, DENSITY] / np.maximum(running, _FAINT)
-        return np.where(running > _FAINT, np.abs(hazards - steady_hazard), 0.0)
+        outputs = _read(solution, cycle, segment, shares[None, :])[0]
+        surviving = outputs[:, SURVIVING]
+        hazards = outputs[:, DENSITY] / np.maximum(surviving, _UNDERFLOW)
+        return np.where(surviving > _UNDERFLOW, np.abs(hazards - steady_hazard), 0.0)
 
     shares, gap = _GRID, gaps(_GRID)
     allowed = max(_CAUGHT_UP * gap.max(), 1e-6 * steady_hazard)

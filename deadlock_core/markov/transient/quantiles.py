@@ -6,8 +6,8 @@ All shares are sought together, since a reading of many times costs little more 
 import numpy as np
 
 from deadlock_core.compiled import Floats
-from deadlock_core.markov.transient.process import DEADLOCKED, DENSITY, ESCAPED, RUNNING
-from deadlock_core.markov.transient.solution import Course
+from deadlock_core.markov.transient.process import DEADLOCKED, DENSITY, ESCAPED, SURVIVING
+from deadlock_core.markov.transient.solution import TransientSolution
 from deadlock_core.model.options import LONGEST_TIME
 
 _COARSE = 2.0 ** np.arange(-1024, 1000, 32)
@@ -17,28 +17,28 @@ _TOLERANCE = 1e-10
 _MAX_ROUNDS = 20
 
 
-def find_quantiles(course: Course, shares: Floats, smooth: bool) -> list[float | None]:
+def find_quantiles(solution: TransientSolution, shares: Floats, smooth: bool) -> list[float | None]:
     """The time of each share, or None if it is not reached within the horizon or 10^300."""
-    last = min(course.horizon, LONGEST_TIME)
+    last = min(solution.horizon, LONGEST_TIME)
     times = np.append(_COARSE[last > _COARSE], last)
-    passed = _excess(course.read(times)[None], shares) > 0
+    passed = _excess(solution.read(times)[None], shares) > 0
     at_once, reached = passed[:, 0], passed.any(axis=1) & ~passed[:, 0]
     grid = np.outer(times[passed[reached].argmax(axis=1)], _FINE)
-    found = iter(_narrow(course, shares[reached], grid, smooth).tolist())
+    found = iter(_narrow(solution, shares[reached], grid, smooth).tolist())
     return [
         0.0 if zero else next(found) if later else None
         for zero, later in zip(at_once, np.ravel(reached), strict=True)
     ]
 
 
-def _excess(readings: Floats, shares: Floats) -> Floats:
+def _excess(outputs: Floats, shares: Floats) -> Floats:
     """How far each row of readings is past its share, from whichever end keeps more digits."""
     shares = shares[:, None]
-    spared = readings[..., RUNNING] + readings[..., ESCAPED]
-    return np.where(shares <= 0.5, readings[..., DEADLOCKED] - shares, 1 - shares - spared)
+    spared = outputs[..., SURVIVING] + outputs[..., ESCAPED]
+    return np.where(shares <= 0.5, outputs[..., DEADLOCKED] - shares, 1 - shares - spared)
 
 
-def _narrow(course: Course, shares: Floats, grid: Floats, smooth: bool) -> Floats:
+def _narrow(solution: TransientSolution, shares: Floats, grid: Floats, smooth: bool) -> Floats:
     """Close in on the time that each row of the grid brackets.
 
     Newton's method finishes a `smooth` curve in a few rounds. Cutting each bracket into sections
@@ -46,15 +46,15 @@ def _narrow(course: Course, shares: Floats, grid: Floats, smooth: bool) -> Float
     """
     rows = np.arange(len(shares))
     for _ in range(_MAX_ROUNDS):
-        readings = course.read(grid.ravel()).reshape(*grid.shape, 4)
-        excess = _excess(readings, shares)
+        outputs = solution.read(grid.ravel()).reshape(*grid.shape, 4)
+        excess = _excess(outputs, shares)
         past = excess > 0
         past[:, 0], past[:, -1] = False, True
         after = past.argmax(axis=1)
         low, high = grid[rows, after - 1], grid[rows, after]
         nearest = after - (-excess[rows, after - 1] < excess[rows, after])
         with np.errstate(all="ignore"):
-            change = excess[rows, nearest] / readings[rows, nearest, DENSITY]
+            change = excess[rows, nearest] / outputs[rows, nearest, DENSITY]
         guess = np.fmin(np.fmax(grid[rows, nearest] - change, low), high)
         if ((high - low <= _TOLERANCE * high) | (smooth & (abs(change) <= _TOLERANCE * low))).all():
             break

@@ -12,27 +12,27 @@ from deadlock_core.markov.transient.uniformization import NEGLIGIBLE
 from deadlock_core.progress import report
 
 MOST_STEPS = 1e308
-SURE_STEPS = 1e305
+RELIABLE_STEPS = 1e305
 """Over more jumps than this, chances that underflow could add up to something."""
 _MAX_BYTES = 400_000_000
 _WORK_BETWEEN_REPORTS = 500_000_000
-_ALIKE = 1e-11
+_TOLERANCE = 1e-11
 
 
-class Ladder(NamedTuple):
+class MatrixPowers(NamedTuple):
     """The powers 1, 2, 4, ... of a matrix whose first `size` states are not absorbing.
 
-    From the last power on, what is still running is spread as `shape` and shrinks by the factor
-    exp(-`decay`) a step. The absorbing entries of `shape` say where the loss goes.
+    From the last power on, what is still running is spread as `quasi_stationary` and shrinks by the factor
+    exp(-`decay`) a step. The absorbing entries of `quasi_stationary` say where the loss goes.
     """
 
     powers: Floats
     size: int
-    shape: Floats
+    quasi_stationary: Floats
     decay: float
 
     @property
-    def settled(self) -> float:
+    def tail_start(self) -> float:
         """The steps of the last power."""
         return 2.0 ** (len(self.powers) - 1)
 
@@ -44,9 +44,9 @@ def decay_of(kept: float, lost: float) -> float:
     return math.log1p(lost / kept if kept > 1e-300 * lost else 1e300)
 
 
-def sure_steps(decay: float, running: float) -> float:
+def reliable_steps(decay: float, surviving: float) -> float:
     """For how many steps a tail can be trusted: one that underflows may hide a slow loss."""
-    return math.inf if running == 0 or decay * SURE_STEPS > 10 else SURE_STEPS
+    return math.inf if surviving == 0 or decay * RELIABLE_STEPS > 10 else RELIABLE_STEPS
 
 
 def product(first: Floats, second: Floats) -> Floats:
@@ -64,21 +64,21 @@ def product(first: Floats, second: Floats) -> Floats:
     return result
 
 
-def ladder_of(matrix: Floats, size: int, steps: float = MOST_STEPS) -> Ladder:
+def repeated_squares(matrix: Floats, size: int, steps: float = MOST_STEPS) -> MatrixPowers:
     """The ladder that serves for up to so many steps."""
-    powers, shape = [matrix], np.zeros(len(matrix))
+    powers, quasi_stationary = [matrix], np.zeros(len(matrix))
     while 2.0 ** (len(powers) - 1) < min(steps, MOST_STEPS / 2):
-        if _forgets_start(powers[-1], size, shape):
-            flow = shape @ matrix
+        if _is_quasi_stationary(powers[-1], size, quasi_stationary):
+            flow = quasi_stationary @ matrix
             kept, lost = flow[:size].sum(), flow[size:].sum()
-            shape[size:] = flow[size:] / (lost or 1.0)
-            return Ladder(np.array(powers), size, shape, decay_of(kept, lost))
+            quasi_stationary[size:] = flow[size:] / (lost or 1.0)
+            return MatrixPowers(np.array(powers), size, quasi_stationary, decay_of(kept, lost))
         if (len(powers) + 1) * matrix.nbytes > _MAX_BYTES:
             raise too_stiff(size)
         powers.append(product(powers[-1], powers[-1]))
         if _alike(powers[-1], powers[-2]):
             break
-    return Ladder(np.array(powers), size, np.zeros(len(matrix)), 0.0)
+    return MatrixPowers(np.array(powers), size, np.zeros(len(matrix)), 0.0)
 
 
 def too_stiff(size: int) -> TooLargeError:
@@ -99,7 +99,7 @@ def _normalise(matrix: Floats) -> None:
 
 @inline
 def _close(first: float, second: float) -> bool:
-    return abs(first - second) <= _ALIKE * first + 10 * NEGLIGIBLE
+    return abs(first - second) <= _TOLERANCE * first + 10 * NEGLIGIBLE
 
 
 @lean_kernel
@@ -112,43 +112,43 @@ def _alike(first: Floats, second: Floats) -> bool:
 
 
 @kernel
-def _forgets_start(matrix: Floats, size: int, shape: Floats) -> bool:
-    """Whether all rows, given that they still run, have one shape, which is written to `shape`.
+def _is_quasi_stationary(matrix: Floats, size: int, quasi_stationary: Floats) -> bool:
+    """Whether all rows, given that they still run, have one shape, which is written to `quasi_stationary`.
 
     As this covers every start, no second regime can be hiding.
     """
-    running, longest = np.zeros(size), 0
+    surviving, longest = np.zeros(size), 0
     for row in range(size):
         for column in range(size):
-            running[row] += matrix[row, column]
-        if running[row] > running[longest]:
+            surviving[row] += matrix[row, column]
+        if surviving[row] > surviving[longest]:
             longest = row
     for column in range(size):
-        shape[column] = matrix[longest, column] / max(running[longest], NEGLIGIBLE)
+        quasi_stationary[column] = matrix[longest, column] / max(surviving[longest], NEGLIGIBLE)
     for row in range(size):
         for column in range(size):
-            if not _close(matrix[row, column], running[row] * shape[column]):
+            if not _close(matrix[row, column], surviving[row] * quasi_stationary[column]):
                 return False
     return True
 
 
 @kernel
-def climb(ladder: Ladder, vectors: Floats, steps: Floats) -> None:
+def apply_power(squares: MatrixPowers, vectors: Floats, steps: Floats) -> None:
     """Move each row on by its whole number of steps."""
-    top = len(ladder.powers) - 1
-    settled, scratch = 2.0**top, np.empty(vectors.shape[1])
+    top = len(squares.powers) - 1
+    tail_start, scratch = 2.0**top, np.empty(vectors.shape[1])
     for row in range(len(vectors)):
-        if steps[row] >= settled:
-            _multiply(vectors[row], ladder.powers[top], scratch)
-            if ladder.decay:
-                _fade(ladder, vectors[row], steps[row] - settled)
+        if steps[row] >= tail_start:
+            _multiply(vectors[row], squares.powers[top], scratch)
+            if squares.decay:
+                _apply_decay(squares, vectors[row], steps[row] - tail_start)
             continue
-        left, stride = steps[row], settled
+        left, stride = steps[row], tail_start
         for level in range(top - 1, -1, -1):
             stride /= 2
             if left >= stride:
                 left -= stride
-                _multiply(vectors[row], ladder.powers[level], scratch)
+                _multiply(vectors[row], squares.powers[level], scratch)
 
 
 @inline
@@ -163,11 +163,11 @@ def _multiply(vector: Floats, matrix: Floats, scratch: Floats) -> None:
 
 
 @inline
-def _fade(ladder: Ladder, vector: Floats, steps: float) -> None:
-    kept, lost = math.exp(-ladder.decay * steps), -math.expm1(-ladder.decay * steps)
-    running = 0.0
-    for state in range(ladder.size):
-        running += vector[state]
+def _apply_decay(squares: MatrixPowers, vector: Floats, steps: float) -> None:
+    kept, lost = math.exp(-squares.decay * steps), -math.expm1(-squares.decay * steps)
+    surviving = 0.0
+    for state in range(squares.size):
+        surviving += vector[state]
         vector[state] *= kept
-    for knot in range(ladder.size, len(vector)):
-        vector[knot] += running * lost * ladder.shape[knot]
+    for knot in range(squares.size, len(vector)):
+        vector[knot] += surviving * lost * squares.quasi_stationary[knot]

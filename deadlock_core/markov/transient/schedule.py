@@ -28,7 +28,7 @@ class Segment:
 
 
 @dataclass(frozen=True)
-class Cycle:
+class VacationCycle:
     """The shortest time after which all vacations repeat, cut wherever a node comes or goes."""
 
     length: float
@@ -40,7 +40,7 @@ def as_written(value: float) -> Fraction:
     return Fraction(repr(float(value)))
 
 
-def common_cycle(nodes: Sequence[Node]) -> Cycle | None:
+def common_cycle(nodes: Sequence[Node]) -> VacationCycle | None:
     """The cycle of the vacations of these nodes, or None if they take none."""
     duties = {
         node.name: (as_written(node.vacation.on_duty), as_written(node.vacation.off_duty))
@@ -68,7 +68,7 @@ def common_cycle(nodes: Sequence[Node]) -> Cycle | None:
         )
         for start, end in pairwise([Fraction(0), *sorted(cuts)])
     )
-    return Cycle(float(length), tuple(segments))
+    return VacationCycle(float(length), tuple(segments))
 
 
 def _repeats(periods: dict[str, Fraction]) -> dict[str, int]:

@@ -6,58 +6,62 @@ import numpy as np
 
 from deadlock_core.compiled import Floats, Integers
 from deadlock_core.errors import TooLargeError
-from deadlock_core.markov.transient.dense import DenseCourse, DenseCycles
-from deadlock_core.markov.transient.process import DEADLOCKED, ENDED, ESCAPED, RUNNING, Process
-from deadlock_core.markov.transient.repeated_squaring import MOST_STEPS, decay_of, sure_steps
-from deadlock_core.markov.transient.schedule import Cycle
-from deadlock_core.markov.transient.sparse import SparseCourse, faded
+from deadlock_core.markov.transient.dense import DenseCycles, DenseSolution
+from deadlock_core.markov.transient.process import ABSORBED, DEADLOCKED, ESCAPED, SURVIVING, Process
+from deadlock_core.markov.transient.repeated_squaring import MOST_STEPS, decay_of, reliable_steps
+from deadlock_core.markov.transient.schedule import VacationCycle
+from deadlock_core.markov.transient.sparse import SparseSolution, exponential_tail
 from deadlock_core.markov.transient.sparse_periodic import SparseCycles
 
-SMALL = 150
+MAX_SMALL_STATES = 150
 """Up to so many states, matrices are quicker than vectors."""
 _MAX_DENSE_ENTRIES = 1500**2
 _MAX_WORK = 1e10
 
 
-class Course(Protocol):
-    """Readings at any time up to the `horizon`. From `settled` on, they only shrink by a factor."""
+class TransientSolution(Protocol):
+    """Readings at any time up to the `horizon`. From `tail_start` on, they only shrink by a factor."""
 
-    settled: float
+    tail_start: float
     horizon: float
 
     def read(self, times: Floats) -> Floats:
         """The reading at each time."""
 
 
-class Periodic:
+class PeriodicSolution:
     """The course under vacations: the first cycles as computed, and the later in closed form.
 
     `jumps` is about how many a cycle takes.
     """
 
-    def __init__(self, cycle: Cycle, first: DenseCycles | SparseCycles, jumps: float) -> None:
+    def __init__(
+        self, cycle: VacationCycle, first: DenseCycles | SparseCycles, jumps: float
+    ) -> None:
         self.cycle, self.first = cycle, first
         self.starts = np.array([segment.start for segment in cycle.segments])
         self.lengths = np.array([segment.length for segment in cycle.segments])
-        last = np.array([first.settled])
+        last = np.array([first.tail_start])
         self._last = first.before(last)[0]
         end = self.ends(last)[0]
-        self._loss = end[ENDED]
-        self.decay = decay_of(float(end[RUNNING]), float(self._loss.sum()))
-        self.settled = first.settled * cycle.length
-        self.horizon = sure_steps(self.decay / jumps, self._last[RUNNING]) / jumps * cycle.length
+        self._loss = end[ABSORBED]
+        self.decay = decay_of(float(end[SURVIVING]), float(self._loss.sum()))
+        self.tail_start = first.tail_start * cycle.length
+        self.horizon = (
+            reliable_steps(self.decay / jumps, self._last[SURVIVING]) / jumps * cycle.length
+        )
 
     def ends(self, cycles: Floats) -> Floats:
         """The reading at the end of some of the first cycles, with the endings in each only."""
         segments = np.full(len(cycles), len(self.lengths) - 1)
         return self.first.within(cycles, segments, self.lengths[segments])
 
-    def fold(self, cycles: Floats) -> tuple[Floats, Floats]:
+    def representative(self, cycles: Floats) -> tuple[Floats, Floats]:
         """For each cycle, the one of the first that it is like, and minus the log of the factor."""
-        like = np.minimum(cycles, self.first.settled)
+        like = np.minimum(cycles, self.first.tail_start)
         return like, np.minimum(cycles - like, MOST_STEPS / max(self.decay, 1)) * self.decay
 
-    def place(self, times: Floats, cycle: float = 0) -> tuple[Floats, Integers, Floats]:
+    def locate(self, times: Floats, cycle: float = 0) -> tuple[Floats, Integers, Floats]:
         """The cycle, the segment and the time into it, of times from the start of a `cycle`."""
         length = self.cycle.length
         cycles, offsets = np.divmod(np.minimum(times, MOST_STEPS * min(length, 1)), length)
@@ -67,34 +71,38 @@ class Periodic:
 
     def read(self, times: Floats, cycle: float = 0) -> Floats:
         """The reading at each time from the start of a `cycle`."""
-        cycles, segments, into = self.place(times, cycle)
-        like, exponents = self.fold(cycles)
-        readings: Floats = self.first.within(like, segments, into) * np.exp(-exponents)[:, None]
-        early = cycles < self.first.settled
+        cycles, segments, into = self.locate(times, cycle)
+        like, exponents = self.representative(cycles)
+        outputs: Floats = self.first.within(like, segments, into) * np.exp(-exponents)[:, None]
+        early = cycles < self.first.tail_start
         distinct, which = np.unique(cycles[early], return_inverse=True)
-        readings[early, ENDED] += self.first.before(distinct)[which, ENDED]
-        readings[~early, ENDED] += faded(self._last, self._loss, exponents[~early])[:, ENDED]
-        return readings
+        outputs[early, ABSORBED] += self.first.before(distinct)[which, ABSORBED]
+        outputs[~early, ABSORBED] += exponential_tail(self._last, self._loss, exponents[~early])[
+            :, ABSORBED
+        ]
+        return outputs
 
 
-class Mixture:
+class MixedSolution:
     """The course of a network that is in deadlock at time 0, unless its start is `free`.
 
     Without a `later` course, a free start never deadlocks.
     """
 
-    def __init__(self, free: float, at_once: Floats, later: Course | None) -> None:
+    def __init__(self, free: float, at_once: Floats, later: TransientSolution | None) -> None:
         self._free, self._at_once, self._later = free, float(at_once.sum()), later
-        self.settled, self.horizon = (later.settled, later.horizon) if later else (0.0, np.inf)
+        self.tail_start, self.horizon = (
+            (later.tail_start, later.horizon) if later else (0.0, np.inf)
+        )
 
     def read(self, times: Floats) -> Floats:
         """The reading at each time."""
         later = self._later.read(times) if self._later else np.eye(4)[[ESCAPED] * len(times)]
-        readings: Floats = self._free * later + self._at_once * np.eye(4)[DEADLOCKED]
-        return readings
+        outputs: Floats = self._free * later + self._at_once * np.eye(4)[DEADLOCKED]
+        return outputs
 
 
-def vector_work(process: Process, matrices_fit: bool) -> float:
+def sparse_budget(process: Process, matrices_fit: bool) -> float:
     """How much work to spend on vectors before giving up, or before turning to matrices."""
     return min(_MAX_WORK, process.size**3) if matrices_fit else _MAX_WORK
 
@@ -106,26 +114,26 @@ def too_large_for_steps(process: Process) -> TooLargeError:
     )
 
 
-def course_of(process: Process) -> Course:
+def solve_transient(process: Process) -> TransientSolution:
     """Vectors for a large chain, and matrices for a small one or where vectors are too slow."""
-    fits = process.regimes[0].width ** 2 * len(process.regimes) <= _MAX_DENSE_ENTRIES
+    fits = process.generators[0].width ** 2 * len(process.generators) <= _MAX_DENSE_ENTRIES
     if process.step is not None and not fits:
         raise too_large_for_steps(process)
-    if process.step is None and (process.size > SMALL or not fits):
+    if process.step is None and (process.size > MAX_SMALL_STATES or not fits):
         try:
-            course = _by_vectors(process, vector_work(process, fits))
+            solution = _by_uniformization(process, sparse_budget(process, fits))
         except TooLargeError:
             if not fits:
                 raise
         else:
-            if not fits or course.horizon > 1e100 * course.settled:
-                return course
+            if not fits or solution.horizon > 1e100 * solution.tail_start:
+                return solution
     if process.cycle is None:
-        return DenseCourse(process)
-    return Periodic(process.cycle, DenseCycles(process), sum(process.jumps()))
+        return DenseSolution(process)
+    return PeriodicSolution(process.cycle, DenseCycles(process), sum(process.jumps()))
 
 
-def _by_vectors(process: Process, work: float) -> Course:
+def _by_uniformization(process: Process, work: float) -> TransientSolution:
     if process.cycle is None:
-        return SparseCourse(process, work)
-    return Periodic(process.cycle, SparseCycles(process, work), sum(process.jumps()))
+        return SparseSolution(process, work)
+    return PeriodicSolution(process.cycle, SparseCycles(process, work), sum(process.jumps()))

@@ -8,20 +8,20 @@ from scipy.special import lambertw
 from deadlock_core.compiled import Floats, inline, kernel
 from deadlock_core.errors import AccuracyError
 from deadlock_core.markov.transient.process import (
+    ABSORBED,
     DEADLOCKED,
     DENSITY,
-    ENDED,
     ESCAPED,
-    RUNNING,
+    SURVIVING,
     Process,
 )
-from deadlock_core.markov.transient.repeated_squaring import MOST_STEPS, sure_steps
+from deadlock_core.markov.transient.repeated_squaring import MOST_STEPS, reliable_steps
 from deadlock_core.markov.transient.uniformization import (
     CONVERGED,
     NEGLIGIBLE,
-    Jumps,
+    JumpMatrix,
     jump,
-    jumps_of,
+    jump_matrix,
     most_jumps,
     poisson,
 )
@@ -33,34 +33,36 @@ _WORK_BETWEEN_REPORTS = 20_000_000
 _SPARE_RATE = 1.1
 _UNCHANGED = 1e-8
 _CONFIRMED = 2e-7
-_FAINT = 1e-305
+_UNDERFLOW = 1e-305
 _NOTHING_LEFT = 1e-30
 _POINTS_BETWEEN_REPORTS = 200
 
 
-def walk(jumps: Jumps, gauges: Floats, vector: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def uniformize(
+    jumps: JumpMatrix, output_matrix: Floats, vector: Floats, weights: Floats
+) -> tuple[Floats, Floats]:
     """The readings after 0, 1, 2, ... jumps, one for each weight, and the weighted sum of vectors.
 
     It stops early once the weights are falling and no entry of the sum grows any more.
     """
-    readings = np.empty((len(weights), 4))
+    outputs = np.empty((len(weights), 4))
     vector, total = vector.copy(), np.zeros(len(vector))
     count = max(1, _WORK_BETWEEN_REPORTS // len(jumps.chances))
     for first in range(0, len(weights), count):
         report(first / len(weights))
         end = min(first + count, len(weights))
-        if needed := _walk(jumps, gauges, vector, weights, readings, total, first, end):
-            return readings[:needed].copy(), total
-    return readings, total
+        if needed := _uniformize(jumps, output_matrix, vector, weights, outputs, total, first, end):
+            return outputs[:needed].copy(), total
+    return outputs, total
 
 
 @kernel
-def _walk(
-    jumps: Jumps,
-    gauges: Floats,
+def _uniformize(
+    jumps: JumpMatrix,
+    output_matrix: Floats,
     vector: Floats,
     weights: Floats,
-    readings: Floats,
+    outputs: Floats,
     total: Floats,
     first: int,
     end: int,
@@ -68,7 +70,7 @@ def _walk(
     """Returns how many weights it took for the sum to converge, or 0 if it has not."""
     following = np.empty(len(vector))
     for count in range(first, end):
-        _read(gauges, vector, readings[count])
+        _read(output_matrix, vector, outputs[count])
         jump(jumps, vector, 1.0, following)
         weight, growing = weights[count], False
         for state in range(len(vector)):
@@ -81,87 +83,93 @@ def _walk(
 
 
 @inline
-def _read(gauges: Floats, vector: Floats, reading: Floats) -> None:
+def _read(output_matrix: Floats, vector: Floats, output: Floats) -> None:
     # Four sums in one loop overlap in the processor, where four loops would each wait on itself.
-    deadlocked = escaped = running = density = 0.0
+    deadlocked = escaped = surviving = density = 0.0
     for state in range(len(vector)):
-        deadlocked += vector[state] * gauges[state, DEADLOCKED]
-        escaped += vector[state] * gauges[state, ESCAPED]
-        running += vector[state] * gauges[state, RUNNING]
-        density += vector[state] * gauges[state, DENSITY]
-    reading[DEADLOCKED], reading[ESCAPED] = deadlocked, escaped
-    reading[RUNNING], reading[DENSITY] = running, density
+        deadlocked += vector[state] * output_matrix[state, DEADLOCKED]
+        escaped += vector[state] * output_matrix[state, ESCAPED]
+        surviving += vector[state] * output_matrix[state, SURVIVING]
+        density += vector[state] * output_matrix[state, DENSITY]
+    output[DEADLOCKED], output[ESCAPED] = deadlocked, escaped
+    output[SURVIVING], output[DENSITY] = surviving, density
 
 
-def mix(readings: Floats, means: Floats) -> Floats:
+def poisson_mixture(outputs: Floats, means: Floats) -> Floats:
     """The readings after Poisson numbers of jumps, from those after whole numbers of them."""
-    mixed = np.zeros((len(means), readings.shape[1]))
+    mixed = np.zeros((len(means), outputs.shape[1]))
     for first in range(0, len(means), _POINTS_BETWEEN_REPORTS):
         report(first / len(means))
         part = slice(first, first + _POINTS_BETWEEN_REPORTS)
-        _mix(readings, means[part], mixed[part])
+        _poisson_mixture(outputs, means[part], mixed[part])
     return mixed
 
 
 @kernel
-def _mix(readings: Floats, means: Floats, mixed: Floats) -> None:
+def _poisson_mixture(outputs: Floats, means: Floats, mixed: Floats) -> None:
     for point in range(len(means)):
         first, weights = poisson(means[point])
-        for index in range(min(len(weights), len(readings) - first)):
-            for column in range(readings.shape[1]):
-                mixed[point, column] += weights[index] * readings[first + index, column]
+        for index in range(min(len(weights), len(outputs) - first)):
+            for column in range(outputs.shape[1]):
+                mixed[point, column] += weights[index] * outputs[first + index, column]
 
 
-def shape_of(vector: Floats, size: int) -> Floats:
+def given_survival(vector: Floats, size: int) -> Floats:
     """The chance of each state, given that the network is still running."""
-    shape: Floats = vector[:size] / max(vector[:size].sum(), NEGLIGIBLE)
-    return shape
+    conditional: Floats = vector[:size] / max(vector[:size].sum(), NEGLIGIBLE)
+    return conditional
 
 
 def agree(first: Floats, second: Floats, tolerance: float) -> bool:
     """Whether two vectors agree in every entry, however small."""
-    return bool((np.abs(first - second) <= tolerance * first + _FAINT).all())
+    return bool((np.abs(first - second) <= tolerance * first + _UNDERFLOW).all())
 
 
-def faded(last: Floats, loss: Floats, exponents: Floats) -> Floats:
+def exponential_tail(last: Floats, loss: Floats, exponents: Floats) -> Floats:
     """A reading after what runs has shrunk by each factor exp(-exponent), ending as `loss` does."""
-    readings = np.outer(np.exp(-exponents), last)
+    outputs = np.outer(np.exp(-exponents), last)
     shares = loss / (loss.sum() or 1.0)
-    readings[:, ENDED] = last[ENDED] - np.outer(np.expm1(-exponents), last[RUNNING] * shares)
-    return readings
+    outputs[:, ABSORBED] = last[ABSORBED] - np.outer(np.expm1(-exponents), last[SURVIVING] * shares)
+    return outputs
 
 
-class SparseCourse:
+class SparseSolution:
     """The readings of a large chain without vacations, up to a `horizon` if it has not settled."""
 
     def __init__(self, process: Process, work: float) -> None:
-        regime = process.regimes[0]
-        self._rate = _SPARE_RATE * regime.fastest()
-        self._readings = np.empty((0, 4))
-        jumps, gauges, vector = jumps_of(regime, self._rate), regime.gauges(), regime.start()
+        generator = process.generators[0]
+        self._rate = _SPARE_RATE * generator.fastest()
+        self._outputs = np.empty((0, 4))
+        jumps, output_matrix, vector = (
+            jump_matrix(generator, self._rate),
+            generator.output_matrix(),
+            generator.start(),
+        )
         allowed = min(MAX_JUMPS, work / len(jumps.chances))
         finished = False
-        while not finished and (done := len(self._readings)) < allowed:
-            count, shape = max(64, done // 5), shape_of(vector, process.size)
+        while not finished and (done := len(self._outputs)) < allowed:
+            count, conditional = max(64, done // 5), given_survival(vector, process.size)
             with portion(done / allowed, (done + count) / allowed):
-                readings, vector = walk(jumps, gauges, vector, np.eye(1, count + 1, count)[0])
-            self._readings = np.concatenate((self._readings, readings[:-1]))
-            self._last = readings[-1]
-            finished = self._last[RUNNING] < _NOTHING_LEFT * self._last[DEADLOCKED]
-            if agree(shape, shape_of(vector, process.size), _UNCHANGED):
+                outputs, vector = uniformize(
+                    jumps, output_matrix, vector, np.eye(1, count + 1, count)[0]
+                )
+            self._outputs = np.concatenate((self._outputs, outputs[:-1]))
+            self._last = outputs[-1]
+            finished = self._last[SURVIVING] < _NOTHING_LEFT * self._last[DEADLOCKED]
+            if agree(conditional, given_survival(vector, process.size), _UNCHANGED):
                 break
-        vector = np.pad(shape_of(vector, process.size), (0, regime.width - process.size))
-        self._loss = walk(jumps, gauges, vector, np.zeros(2))[0][1, ENDED]
+        vector = np.pad(given_survival(vector, process.size), (0, generator.width - process.size))
+        self._loss = uniformize(jumps, output_matrix, vector, np.zeros(2))[0][1, ABSORBED]
         self._hazard = float(self._loss.sum())
-        self._jumps = len(self._readings)
-        self.settled = self._jumps / self._rate
-        if finished or self._is_final(process, vector[: process.size]):
-            self.horizon = sure_steps(self._hazard, not finished) / self._rate
+        self._jumps = len(self._outputs)
+        self.tail_start = self._jumps / self._rate
+        if finished or self._has_exponential_tail(process, vector[: process.size]):
+            self.horizon = reliable_steps(self._hazard, not finished) / self._rate
             self._add_tail()
         else:
             self.horizon = _greatest_mean(self._jumps) / self._rate
 
-    def _is_final(self, process: Process, shape: Floats) -> bool:
+    def _has_exponential_tail(self, process: Process, conditional: Floats) -> bool:
         """Whether the shape lasts for ever, by the exact time that it leaves in each state.
 
         A vector can stand all but still while a second regime drains or fills. Only if the time
@@ -169,34 +177,34 @@ class SparseCourse:
         """
         try:
             with portion(1, 1):
-                solver = process.found.system.solver(process.regimes[0].rates / self._rate)
-                times = solver.occupancy(shape)
+                solver = process.found.system.solver(process.generators[0].rates / self._rate)
+                times = solver.occupancy(conditional)
         except AccuracyError:
             return False
         if solver.underflowed or not np.isfinite(times).all():
             return self._hazard < 1e-300
-        return agree(shape, times * self._hazard, _CONFIRMED)
+        return agree(conditional, times * self._hazard, _CONFIRMED)
 
     def _add_tail(self) -> None:
         """Extend the readings to where the jumps before the tail no longer count."""
         self._switch = most_jumps(self._jumps) / (1 - self._hazard)
         further = np.arange(most_jumps(self._switch) - self._jumps, dtype=np.float64)
-        tail = faded(self._last, self._loss, -math.log1p(-self._hazard) * further)
-        self._readings = np.concatenate((self._readings, tail))
+        tail = exponential_tail(self._last, self._loss, -math.log1p(-self._hazard) * further)
+        self._outputs = np.concatenate((self._outputs, tail))
 
     def read(self, times: Floats) -> Floats:
         """The reading at each time."""
         means = np.minimum(times, MOST_STEPS / max(self._rate, 1)) * self._rate
-        if len(self._readings) == self._jumps:
-            return mix(self._readings, means)
+        if len(self._outputs) == self._jumps:
+            return poisson_mixture(self._outputs, means)
         near = means <= self._switch
-        readings = np.empty((len(times), 4))
-        readings[near] = mix(self._readings, means[near])
+        outputs = np.empty((len(times), 4))
+        outputs[near] = poisson_mixture(self._outputs, means[near])
         exponents = self._hazard * means[~near] + self._jumps * math.log1p(-self._hazard)
-        readings[~near] = faded(self._last, self._loss, exponents)
-        return readings
+        outputs[~near] = exponential_tail(self._last, self._loss, exponents)
+        return outputs
 
 
 def _greatest_mean(jumps: int) -> float:
     """A mean for which more than so many jumps are out of the question, by Chernoff's bound."""
-    return float(-jumps * lambertw(-math.exp(math.log(_FAINT) / jumps - 1)).real)
+    return float(-jumps * lambertw(-math.exp(math.log(_UNDERFLOW) / jumps - 1)).real)

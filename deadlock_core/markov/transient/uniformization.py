@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.compiled import Floats, Integers, inline, kernel
-from deadlock_core.markov.transient.process import Regime
+from deadlock_core.markov.transient.process import Generator
 
 NEGLIGIBLE = 1e-315
 """Probabilities below this have lost most of their digits, and count as 0."""
@@ -18,7 +18,7 @@ CONVERGED = 1e-17
 _LEAST_WEIGHT = 1e-305
 
 
-class Jumps(NamedTuple):
+class JumpMatrix(NamedTuple):
     """A sparse matrix: entry j of a product is the sum of `chances` times entries `origins`."""
 
     starts: Integers
@@ -26,22 +26,24 @@ class Jumps(NamedTuple):
     chances: Floats
 
 
-def jumps_of(regime: Regime, rate: float, *, backward: bool = False) -> Jumps:
+def jump_matrix(generator: Generator, rate: float, *, backward: bool = False) -> JumpMatrix:
     """I + Q / rate, to carry probabilities forward in time, or expectations `backward`."""
-    everywhere = np.arange(regime.width)
-    origins = np.concatenate((regime.chain.sources, everywhere))
-    ends = np.concatenate((regime.chain.targets, everywhere))
-    chances = np.concatenate((regime.rates / rate, np.maximum(1 - regime.leaving() / rate, 0)))
+    everywhere = np.arange(generator.width)
+    origins = np.concatenate((generator.chain.sources, everywhere))
+    ends = np.concatenate((generator.chain.targets, everywhere))
+    chances = np.concatenate(
+        (generator.rates / rate, np.maximum(1 - generator.exit_rates() / rate, 0))
+    )
     if backward:
         origins, ends = ends, origins
     order = np.argsort(ends, kind="stable")
     order = order[chances[order] > 0]
-    starts = np.searchsorted(ends[order], np.arange(regime.width + 1))
-    return Jumps(starts.astype(np.uint64), origins[order].astype(np.uint32), chances[order])
+    starts = np.searchsorted(ends[order], np.arange(generator.width + 1))
+    return JumpMatrix(starts.astype(np.uint64), origins[order].astype(np.uint32), chances[order])
 
 
 @inline
-def jump(jumps: Jumps, vector: Floats, factor: float, result: Floats) -> None:
+def jump(jumps: JumpMatrix, vector: Floats, factor: float, result: Floats) -> None:
     """Write into `result` the vector after one jump, times a factor."""
     for state in range(len(vector)):
         total = 0.0
@@ -52,7 +54,7 @@ def jump(jumps: Jumps, vector: Floats, factor: float, result: Floats) -> None:
 
 
 @kernel
-def advance(jumps: Jumps, vectors: Floats, means: Floats) -> None:
+def advance(jumps: JumpMatrix, vectors: Floats, means: Floats) -> None:
     """Move each row on by a Poisson number of jumps, whose mean is at most 1."""
     term, following = np.empty(vectors.shape[1]), np.empty(vectors.shape[1])
     for row in range(len(vectors)):

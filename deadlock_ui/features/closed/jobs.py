@@ -18,7 +18,7 @@ from deadlock_core import (
     solve_two_stations,
     steady_state,
 )
-from deadlock_core.closed.exact.conditions import why_not_plain
+from deadlock_core.closed.conditions import why_not_plain
 from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.progress import each

@@ -7,7 +7,7 @@ import numpy as np
 from deadlock_core.closed.product_form import normalised
 from deadlock_core.compiled import Floats, Integers
 
-MAX_LINE_POPULATION = 100_000
+MAX_BIRTH_DEATH_POPULATION = 100_000
 
 
 class Side(NamedTuple):
@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     blocked: float
 
 
-def solve_line(
+def solve_birth_death(
     sides: tuple[Side, Side], population: int, *, after_service: bool
 ) -> tuple[Outcome, Outcome]:
     """The long run of two stations that cannot both be full.
