@@ -1,7 +1,8 @@
 """The fewest extra beds that meet a target.
 
-More beds can make things worse: a larger ward admits more, and blocks more. So a quick search
-only proposes an answer, and nothing short of solving every smaller allocation proves it least.
+The measures are not monotone in the beds: a larger ward admits more, and so may block more. A
+greedy search therefore only proposes an allocation. It is proven least by solving every allocation
+of fewer beds.
 """
 
 import math
@@ -26,8 +27,9 @@ Extra = tuple[int, ...]
 _SECONDS_TO_TRIM = 4
 _SECONDS_TO_PROVE = 3
 _OVERSHOOT = 1.25
-"""How far past the limit beds may be added, since some are taken back afterwards."""
+"""The greedy phase may add this multiple of `max_beds`, since some beds are removed afterwards."""
 _CONTENDERS = 3
+"""How many of the most promising units, or moves, are tried when not all are."""
 
 
 @dataclass(frozen=True)
@@ -63,10 +65,26 @@ def fewest_beds(
     seed: int = 0,
     effort: float = 1.0,
 ) -> BedPlan:
-    """The fewest servers, up to `max_beds` in all, to add at the `units` to meet a target.
+    """The fewest servers to add to an open network so that it meets a target.
 
     A simulated answer is given only if its whole 95% interval meets the target on seeds that the
-    search never saw. `effort` scales the budget and the length of the simulations.
+    search never saw.
+
+    Args:
+        network: The network as it is. No server is taken from it.
+        target: The measure, and the most that it may be.
+        units: The names of the nodes that may grow. By default, all with limited servers.
+        max_beds: The most servers to add, over all units.
+        swap, method, seed, effort: As for `network_figures`. `effort` also scales the search.
+
+    Raises:
+        UnsupportedError: The network has no arrivals, or all the units have unlimited servers.
+        DeadlockError: An option is not valid, or a unit is not in the network.
+
+    >>> from deadlock_core import Target, presets
+    >>> plan = fewest_beds(presets.two_node(), Target("turned_away", 0.4))
+    >>> plan.status, plan.achieved.value <= 0.4
+    ('proven_least', True)
     """
     work, limit = Work(swap, method, seed, effort), whole("max_beds", max_beds, 0, 100_000)
     require_arrivals(network)
@@ -98,14 +116,14 @@ def fewest_beds(
 
 
 class _Search:
-    """Adds beds where they help most until the target is met, then takes back what it can."""
+    """A greedy search: add beds where they help most until the target is met, then remove spares."""
 
     def __init__(self, check: FeasibilityCheck[Extra], size: int, limit: int) -> None:
         self._check, self._units, self._limit = check, range(size), limit
         self._extra: Extra = (0,) * size
 
     def best(self) -> Extra | None:
-        """The smallest allocation that was confirmed."""
+        """The smallest allocation that was confirmed to meet the target, or None."""
         check, best = self._check, None
         with check.within_budget():
             while check.can_confirm and not check.why_unresolvable() and self._add_greedily():
@@ -118,12 +136,12 @@ class _Search:
         return best
 
     def _passes(self, extra: Extra) -> bool:
-        # What lies within an allocation that failed its confirmation is not worth another.
+        # An allocation with no more beds anywhere than a rejected one would be rejected too.
         within = any(all(map(int.__le__, extra, failed)) for failed in self._check.rejected)
         return not within and self._check.passes(extra)
 
     def _add_greedily(self) -> bool:
-        """Add beds until the target seems met, and say whether it does."""
+        """Add beds until screening says that the target is met. False if the limit comes first."""
         check, stride, spread, added = self._check, 1, 1, sum(self._extra)
         contenders, steps = list(self._units), 0
         while not self._passes(self._extra):
@@ -146,7 +164,10 @@ class _Search:
         return True
 
     def _next_stride(self, stride: int, before: float, after: float) -> int:
-        """A quarter of the beds still needed, if each cuts the measure by the latest factor."""
+        """How many beds to add next: a quarter of those that geometric extrapolation asks for.
+
+        The last step added `stride` beds, and took the measure from `before` to `after`.
+        """
         if not 0 < self._check.screening_limit < after < before < math.inf:
             return 1
         gap = math.log(after) - math.log(self._check.screening_limit)
@@ -154,7 +175,7 @@ class _Search:
         return int(max(1, min(needed / 4, 2 * stride, self._limit / 8)))
 
     def _trim(self) -> None:
-        """Take beds away, and move them if that lets more be taken, while the target seems met."""
+        """Remove beds, and move them if that frees more, for as long as screening still passes."""
         stride = 1 << max(self._extra).bit_length()
         while stride := stride // 2:
             while self._remove(stride):
@@ -164,7 +185,7 @@ class _Search:
                 pass
 
     def _remove(self, beds: int) -> bool:
-        """Take so many beds from each unit that can spare them, beginning with the least missed."""
+        """Remove `beds` from each unit that can spare them, cheapest first. True if any could."""
         start = self._extra
         units = [unit for unit in self._units if start[unit] >= beds]
         for unit in sorted(units, key=lambda unit: self._check.value(_moved(start, unit, -beds))):
@@ -174,7 +195,7 @@ class _Search:
         return self._extra != start
 
     def _shift(self) -> bool:
-        """Move one bed to where it does more good, trying the likeliest moves first."""
+        """Move one bed between units if that lowers the measure. True if one was moved."""
         value, extra = self._check.value, self._extra
         moves = sorted(
             ((source, to) for source, to in permutations(self._units, 2) if extra[source]),
@@ -195,7 +216,8 @@ def _moved(extra: Extra, unit: int, beds: int) -> Extra:
 def _prove(check: FeasibilityCheck[Extra], size: int, most: int) -> tuple[int, Extra | None]:
     """Solve all allocations of 0, 1, ... `most` beds, for as long as that is exact and affordable.
 
-    Return the first total that is not ruled out, and the best allocation of it found to succeed.
+    Returns the least total that is not proven to fail, and the best allocation of that total that
+    meets the target, if one was found.
     """
     total = 0
     successes: list[Extra] = []

@@ -51,7 +51,7 @@ def chosen_units(network: Network, units: Iterable[str] | None) -> tuple[str, ..
 
 
 def expandable_units(network: Network, units: Iterable[str] | None) -> tuple[str, ...]:
-    """Those of the chosen nodes to which a bed can be added."""
+    """The named nodes, without those whose servers are unlimited. None stands for all nodes."""
     chosen = chosen_units(network, units)
     limited = tuple(node.name for node in network.nodes if node.name in chosen and node.servers)
     if not limited:

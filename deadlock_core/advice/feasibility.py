@@ -1,4 +1,4 @@
-"""Whether the plans of a search meet its target."""
+"""The feasibility check of a search: whether a candidate, such as a factor, meets the target."""
 
 import math
 from collections.abc import Callable, Hashable, Iterator
@@ -19,7 +19,7 @@ Candidate = TypeVar("Plan", bound=Hashable)
 _SECONDS = 22
 _LEAST_SECONDS = 5
 _SOLUTIONS = 80
-"""Where the first plan is solved quickly, the budget is that of so many like it."""
+"""If the first candidate is solved quickly, the budget is cut to the cost of this many solutions."""
 _SECONDS_TO_SCREEN = 0.04
 _SECONDS_TO_SCREEN_RISK = 0.12
 _SECONDS_TO_CONFIRM = 0.8
@@ -33,10 +33,13 @@ class OutOfBudgetError(Exception):
 
 
 class FeasibilityCheck(Generic[Candidate]):
-    """Measures the networks that the plans of a search lead to, within a budget.
+    """Measures the candidates of one search against its target, within a budget of work.
 
-    A search steers by glances: exact values, or short simulations on common seeds. The plan that
-    looks best of many is flattered by its noise, so only fresh seeds can confirm it.
+    Checking has two stages. Screening gives the exact value if the chain is small, and otherwise a
+    short simulation on seeds that all candidates share. The best of many simulated candidates is
+    biased low by selection, so confirmation simulates it again, for longer and on fresh seeds.
+
+    `build` gives the network of a candidate.
     """
 
     def __init__(self, target: Target, build: Callable[[Candidate], Network], work: Work) -> None:
@@ -45,7 +48,7 @@ class FeasibilityCheck(Generic[Candidate]):
         self.target, self.work, self._build = target, work, build
         self._budget = work.allowance(_SECONDS)
         self.screening_limit = target.at_most
-        """The most that a simulated glance may show. Confirmations correct it for their noise."""
+        """The largest simulated value that passes screening. Each confirmation adjusts it."""
         self.rejected: list[Candidate] = []
         self.notes: dict[Candidate, str | None] = {}
         self.exhausted = False
@@ -58,17 +61,17 @@ class FeasibilityCheck(Generic[Candidate]):
 
     @property
     def tried(self) -> int:
-        """How many plans have been measured."""
+        """How many candidates have been measured."""
         return len(self._screened.keys() | self._solved.keys())
 
     @property
     def can_confirm(self) -> bool:
-        """Whether another confirmation is allowed. Each is one more chance of a fluke."""
+        """Whether another confirmation is allowed. Each adds to the chance of a false pass."""
         return len(self._confirmations) < _MOST_CONFIRMATIONS
 
     @contextmanager
     def within_budget(self, seconds: float = math.inf) -> Iterator[None]:
-        """Leave the block when it has done the work of so many seconds, or the budget is spent."""
+        """Abandon the block once it has used `seconds` of work, or the whole budget is spent."""
         outer = self._stop
         self._stop = min(outer, self.work.spent + self.work.allowance(seconds))
         try:
@@ -79,14 +82,14 @@ class FeasibilityCheck(Generic[Candidate]):
             self._stop = outer
 
     def fails_exactly(self, candidate: Candidate) -> bool | None:
-        """Whether a plan misses the target, or None if it would take a simulation to say."""
+        """Whether a candidate misses the target, or None if only simulation could say."""
         exact = self._exact(candidate)
         if exact is None:
             return candidate in self._unstable or None
         return exact.value > self.target.at_most
 
     def screen(self, candidate: Candidate) -> Estimate | None:
-        """The measure, exactly or roughly. None if a queue grows without end."""
+        """The target's measure, exact or from a short simulation. None if the network is unstable."""
         if candidate not in self._screened:
             found = self._exact(candidate)
             if found is None and candidate not in self._unstable:
@@ -96,12 +99,12 @@ class FeasibilityCheck(Generic[Candidate]):
         return self._screened[candidate]
 
     def value(self, candidate: Candidate) -> float:
-        """The value at a glance. A queue without end is worse than any."""
+        """The screened value of the measure, or infinity if the network is unstable."""
         found = self.screen(candidate)
         return math.inf if found is None else found.value
 
     def passes(self, candidate: Candidate) -> bool:
-        """Whether a plan seems to meet the target."""
+        """Whether a candidate passes screening, and has not failed a confirmation."""
         found = self.screen(candidate)
         if found is None or candidate in self.rejected:
             return False
@@ -110,7 +113,10 @@ class FeasibilityCheck(Generic[Candidate]):
         )
 
     def confirm(self, candidate: Candidate) -> Estimate | None:
-        """The measure of a plan that passes, if its whole interval meets the target."""
+        """The measure of a candidate that passed screening, or None if it fails on fresh seeds.
+
+        It fails unless its whole 95% interval meets the target. An exact value needs no new run.
+        """
         screened = self.screen(candidate)
         if screened is None or screened.kind == "exact":
             return screened
@@ -119,13 +125,17 @@ class FeasibilityCheck(Generic[Candidate]):
             if found is None or found.high > self.target.at_most:
                 self.rejected.append(candidate)
             if found is not None and found.value and screened.value:
-                # Half a margin to spare lets the next plan's own noise pass more often than not.
+                # Allow half a margin more, so that the next confirmation is likely to pass.
                 cautious = found.high + (found.high - found.value) / 2
                 self.screening_limit = screened.value * self.target.at_most / cautious
         return None if candidate in self.rejected else self._confirmations[candidate]
 
     def why_unresolvable(self) -> str | None:
-        """Why no simulation can confirm the target, if one saw nothing and still could not."""
+        """A message if the target is too small for simulation to confirm, and otherwise None.
+
+        That shows when a confirmation saw no event at all, and its interval still passed the
+        target.
+        """
         for found in self._confirmations.values():
             if found is not None and not found.value and found.high > self.target.at_most:
                 return (
@@ -140,7 +150,7 @@ class FeasibilityCheck(Generic[Candidate]):
 
     @contextmanager
     def _working(self) -> Iterator[None]:
-        """Progress is the share of the budget spent, since nobody knows what the search needs."""
+        """Report progress as the share of the budget spent: a search's length is not known."""
         share = min(self.work.spent / self._budget, 0.99)
         report(share)
         with portion(share, share):

@@ -51,8 +51,23 @@ def network_figures(
 ) -> Figures:
     """Blocked beds, customers turned away, swaps and the time in an open network, in the long run.
 
-    They are exact if the chain is small, and otherwise simulated. `effort` scales the length of a
-    simulation: four times as much halves its intervals.
+    Args:
+        network: An open network.
+        swap: When blocked customers swap places: at each "deadlock", or as each "loop" closes.
+        method: "exact" solves the Markov chain, and "simulate" simulates. "auto" solves the chain
+            if it is small, and otherwise simulates.
+        seed: Fixes the random numbers of a simulation.
+        effort: Scales the length of a simulation. Four times as much halves its intervals.
+
+    Raises:
+        UnsupportedError: The network has no arrivals, or has a field that `method` cannot honour.
+        UnstableError: An unlimited queue grows without end.
+        TooLargeError: The chain is too large for "exact", or the network too slow to simulate.
+
+    >>> from deadlock_core import Network, Node
+    >>> ward = Node(name="Ward", arrival_rate=1, service_rate=1, servers=2)
+    >>> round(network_figures(Network(nodes=[ward], routing=[[0]])).turned_away.value, 9)
+    0.2
     """
     require_arrivals(network)
     (totals,) = paired_totals(
@@ -70,10 +85,24 @@ def compare_networks(
     seed: int = 0,
     effort: float = 1.0,
 ) -> Comparison:
-    """The figures of two networks, whose nodes may differ, and what changes between them.
+    """The long-run figures of two open networks, and the change from the first to the second.
 
     Each is exact if its chain is small. If neither is, they are simulated on common random numbers,
     and the interval of each change comes from the differences between paired runs.
+
+    Args:
+        baseline: The network as it is.
+        what_if: The changed network, in the same unit of time. It may have other nodes.
+        swap, method, seed, effort: As for `network_figures`.
+
+    Raises:
+        DeadlockError: The units of time differ, or `network_figures` refuses either network. The
+            message says which.
+
+    >>> from deadlock_core import presets
+    >>> network = presets.two_node()
+    >>> compare_networks(network, network.with_value("B.servers", 3)).change.turned_away.value < 0
+    True
     """
     work = Work(swap, method, seed, effort, QUICK_STATES)
     if len({baseline.time_unit, what_if.time_unit} - {None}) > 1:
@@ -92,7 +121,7 @@ def compare_networks(
 
 
 def figures_of(totals: Totals) -> Figures:
-    """Each total with its interval."""
+    """The figures of one network, each with its interval."""
     estimates = {name: sample.estimate() for name, sample in totals.samples.items()}
     estimates["turned_away"] = totals.samples["turned_away"].estimate(most=1.0)
     return Figures(
@@ -101,7 +130,7 @@ def figures_of(totals: Totals) -> Figures:
 
 
 def change_of(before: Totals, after: Totals) -> Figures:
-    """The change in each total that both have."""
+    """`after` minus `before`, for each figure that both have."""
     changes = {
         name: sample.minus(before.samples[name])
         for name, sample in after.samples.items()
@@ -112,7 +141,10 @@ def change_of(before: Totals, after: Totals) -> Figures:
 
 
 def _aligned(network: Network, model: Network) -> Network:
-    """The network with its nodes where the model has them: random numbers go by position."""
+    """The network with its nodes in the order of `model`, so that both get the same random numbers.
+
+    Random streams belong to a node's position, not to its name.
+    """
     spare = [index for index, name in enumerate(network.names) if name not in model.names]
     order = []
     for name in model.names:

@@ -50,7 +50,25 @@ def most_demand(
     seed: int = 0,
     effort: float = 1.0,
 ) -> Headroom:
-    """The largest factor on all arrival rates that meets a target. Below 1, demand must fall."""
+    """The largest factor on all arrival rates at which a network meets a target.
+
+    A factor below 1 means that demand must fall.
+
+    Args:
+        network: An open network.
+        target: The measure, and the most that it may be.
+        max_factor: The largest factor to try. The smallest is 1/64.
+        swap, method, seed, effort: As for `network_figures`. `effort` also scales the search.
+
+    Raises:
+        UnsupportedError: The network has no arrivals, or has a field that `method` cannot honour.
+        DeadlockError: An option is not valid.
+
+    >>> from deadlock_core import Network, Node, Target
+    >>> bed = Network(nodes=[Node(name="Bed", arrival_rate=1, service_rate=1)], routing=[[0]])
+    >>> round(most_demand(bed, Target("turned_away", 0.2)).factor, 3)
+    0.25
+    """
     work = Work(swap, method, seed, effort)
     require_arrivals(network)
     return _headroom(lambda factor: with_demand(network, factor), target, max_factor, work)
@@ -67,7 +85,24 @@ def longest_stay(
     seed: int = 0,
     effort: float = 1.0,
 ) -> Headroom:
-    """The largest factor on the mean service times of the `units` that meets a target."""
+    """The largest factor on mean service times at which a network meets a target.
+
+    Args:
+        network: An open network.
+        target: The measure, and the most that it may be.
+        units: The names of the nodes whose service times change. By default, all.
+        max_factor: The largest factor to try. The smallest is 1/64.
+        swap, method, seed, effort: As for `network_figures`. `effort` also scales the search.
+
+    Raises:
+        UnsupportedError: The network has no arrivals, or has a field that `method` cannot honour.
+        DeadlockError: An option is not valid, or a unit is not in the network.
+
+    >>> from deadlock_core import Network, Node, Target
+    >>> bed = Network(nodes=[Node(name="Bed", arrival_rate=1, service_rate=1)], routing=[[0]])
+    >>> round(longest_stay(bed, Target("turned_away", 0.6)).factor, 3)
+    1.5
+    """
     work = Work(swap, method, seed, effort)
     require_arrivals(network)
     names = chosen_units(network, units)
@@ -105,9 +140,10 @@ def _headroom(
 
 
 def _bracket(check: FeasibilityCheck[float], top: float) -> tuple[float, float | None] | None:
-    """A factor that seems to meet the target, and one just above it that does not.
+    """A factor that passes screening, and one just above it that does not (None at the `top`).
 
-    Stepping down from the top finds the highest stretch that meets it, where there are several.
+    It steps down from the top and then bisects, so that of several intervals of factors that meet
+    the target it finds the highest. Returns None if no factor passes.
     """
     ceiling = min(check.rejected, default=math.inf)
 

@@ -1,4 +1,4 @@
-"""The totals of several networks, found so that they can be compared."""
+"""The totals of several networks, with common random numbers wherever they are simulated."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -27,16 +27,19 @@ _SMALL_NODE = 1_000
 
 
 class _NeedsSimulationError(Exception):
-    """One of the chains is not small, so none need be solved."""
+    """One variant must be simulated, so there is no use in solving the others."""
 
 
 def paired_totals(
     networks: Mapping[str, Network], work: Work, *, variants: bool = False
 ) -> dict[str, Totals]:
-    """The totals of networks, keyed by how a message names them. Each is exact if it can be.
+    """The totals of each network: exact where its chain is small, and otherwise from paired runs.
 
-    With `variants`, the others differ little from the first. Only paired runs then tell them apart,
-    so all are simulated if one must be. They are left out if a queue in them grows without end.
+    The keys of `networks` are labels, such as "In the baseline", that begin any error's message.
+
+    With `variants`, the networks are small changes to the first. Their differences are then smaller
+    than the noise of unpaired runs, so all are simulated if one must be. An unstable variant is
+    left out of the result.
     """
 
     def solve(label: str) -> Totals | None:
@@ -77,7 +80,7 @@ def _on_common_seeds(
 
 @contextmanager
 def naming_errors(label: str) -> Iterator[None]:
-    """Say in any refusal which of several networks it is about."""
+    """Put a network's label before the message of any error raised in the block."""
     try:
         yield
     except DeadlockError as error:
@@ -89,7 +92,11 @@ def naming_errors(label: str) -> Iterator[None]:
 def _sufficient_lengths(
     networks: Mapping[str, Network], work: Work, variants: bool
 ) -> dict[str, tuple[float, str | None]]:
-    """Many variants with small nodes are taken to settle as the first does: none can run away."""
+    """The run length that each network needs, with any warning about it.
+
+    To save pilot runs, many variants share the first network's length if all its nodes are small,
+    since then no variant can have a queue that grows without end.
+    """
     first = next(iter(networks.values()))
     small = all((node.capacity or math.inf) <= _SMALL_NODE for node in first.nodes)
     if variants and small and len(networks) > _MANY_VARIANTS:

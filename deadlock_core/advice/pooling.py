@@ -1,4 +1,4 @@
-"""Each node's measures from the runs that give a network's totals, so that the two add up."""
+"""Pools each node's measures over the runs that give a network's totals, so that they add up."""
 
 from collections.abc import Sequence
 from itertools import zip_longest

@@ -46,10 +46,24 @@ def rank_beds(
     seed: int = 0,
     effort: float = 1.0,
 ) -> BedRanking:
-    """Add one server to each of the `units` in turn, and rank them by the change in a figure.
+    """Add one server to each unit in turn, and rank the units by the change in a figure.
 
-    Units with unlimited servers are left out. Simulated networks all share their random numbers,
-    so any two units are compared run by run.
+    Simulated networks all share their random numbers, so any two units are compared run by run.
+
+    Args:
+        network: An open network.
+        by: The figure to lower: "turned_away", "blocked_beds" or "swap_rate".
+        units: The names of the nodes to try. By default, all with limited servers.
+        swap, method, seed, effort: As for `network_figures`.
+
+    Raises:
+        UnsupportedError: The network has no arrivals, or all the units have unlimited servers.
+        UnstableError: An unlimited queue of the network as it is grows without end.
+        DeadlockError: An option is not valid, or a unit is not in the network.
+
+    >>> from deadlock_core import presets
+    >>> [effect.unit for effect in rank_beds(presets.two_node(), by="blocked_beds").effects]
+    ['B', 'A']
     """
     work = Work(swap, method, seed, effort)
     require_choice("by", by, get_args(Criterion))

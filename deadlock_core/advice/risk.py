@@ -23,9 +23,9 @@ _MOST_RUNS = 100_000
 _LONGEST_RUN = SECOND // 4
 _EVENTS_TO_START_A_RUN = 30
 _TRANSITIONS_PER_EVENT = 40
-"""How many transitions the distribution follows in the time that one event is simulated."""
+"""How many transitions uniformization handles in the time that one event is simulated."""
 _JUMPS_TO_CONVERGE = 20_000
-"""About when the distribution of a hospital's chain has settled, and the rest costs nothing."""
+"""About how many jumps a hospital's chain takes to become quasi-stationary. Later times are free."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,26 @@ def deadlock_risk(
     seed: int = 0,
     effort: float = 1.0,
 ) -> DeadlockRisk:
-    """The chance of deadlock within a horizon: exact if that is quick, and otherwise simulated.
+    """The chance of deadlock within a horizon, from the network's start and with no swaps.
 
     A simulated chance has the interval of Clopper and Pearson, which holds however few runs
     deadlock.
+
+    Args:
+        network: An open or a closed network.
+        horizon: The time by which deadlock counts, in the network's unit.
+        method: "exact", "simulate", or "auto": exact if that takes a second or two.
+        seed: Fixes the random numbers of a simulation.
+        effort: Scales the number of runs. Four times as much halves the interval.
+
+    Raises:
+        UnsupportedError: The network has a field that `method` cannot honour.
+        TooLargeError: The chain is too large for "exact", or the horizon too far to simulate.
+
+    >>> from deadlock_core import presets
+    >>> risk = deadlock_risk(presets.one_node(), 1000)
+    >>> risk.chance.kind, round(risk.chance.value, 6)
+    ('exact', 1.0)
     """
     work, horizon = Work("deadlock", method, seed, effort), checked_horizon(horizon)
     with portion(0, 0.3):
@@ -79,7 +95,7 @@ def solved_risk(network: Network, horizon: float, work: Work) -> DeadlockRisk | 
 def simulated_risk(
     network: Network, horizon: float, work: Work, events: float, seed: int
 ) -> DeadlockRisk:
-    """The risk from as many runs as so many events allow."""
+    """The simulated risk, from as many runs as fit in a budget of `events`."""
     longest = int(_LONGEST_RUN * max(work.effort, 1) / event_cost(network))
     events /= event_cost(network)
     # The number of runs must not depend on how the counted ones end, so the pilot has its own seed.

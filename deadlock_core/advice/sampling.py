@@ -1,4 +1,4 @@
-"""The whole-network totals of some networks: from their chains, or run by run on common seeds."""
+"""A network's totals, such as all its blocked beds: from its chain, or from independent runs."""
 
 import math
 from collections.abc import Sequence
@@ -24,19 +24,22 @@ from deadlock_core.simulation.long_run import RUNS, replicate_long_run, simulate
 from deadlock_core.simulation.warm_up import slowest_stay
 
 _STAYS_PER_RUN = 70
-"""The simulator warms up for a seventh of the length that it measures: here, ten stays."""
+"""The shortest run, in mean stays at the slowest node. Its warm-up, a seventh, is then ten stays."""
 _PILOT_PRECISION = 0.02
 _EVENTS_PER_STATE_AND_NODE = 30
 _EVENTS_TO_SET_UP = 10_000
 _LONGEST_PILOT = 8 * SECOND
 _FEWEST_RUNS = 8
 _MOST_OVERRUN = 20
-"""Services that are repeated, or those of a crowd at the start, are more than the traffic shows."""
+"""A run may take this multiple of the events that the traffic equations predict.
+
+They leave out repeated services, and those of the customers present at the start.
+"""
 
 
 @dataclass(frozen=True)
 class Totals:
-    """A sample of each figure of `Figures`, by its name, its nodes, and how they were found."""
+    """The long run of one network. `samples` has a sample for each estimate of `Figures`, by name."""
 
     samples: dict[str, Sample]
     nodes: tuple[NodeMeasures, ...]
@@ -66,15 +69,15 @@ def chain_cost(network: Network, states: int) -> float:
 
 
 def failed_chain_cost(network: Network, work: Work) -> float:
-    """The work of finding that a chain is not small: next to none, if its levels show it."""
+    """The work of finding that a chain is too large. It is little if the capacities show that."""
     levels = math.prod((node.capacity or math.inf) + 1.0 for node in network.nodes)
     return _EVENTS_TO_SET_UP if levels > work.max_states else SECOND / 20
 
 
 def sufficient_length(network: Network, work: Work) -> tuple[float, str | None]:
-    """How long a run must be to forget its start, and any doubt about that.
+    """A run length at which the start no longer biases the means, and any warning about it.
 
-    This is where a queue that grows without end is found out.
+    It comes from a pilot simulation, which raises UnstableError if a queue grows without end.
     """
     rate = _work_rate(network)
     # The simulator doubles its runs, and stops when the next doubling might not fit its budget.
@@ -96,7 +99,7 @@ def sufficient_length(network: Network, work: Work) -> tuple[float, str | None]:
 def replicated_totals(
     network: Network, work: Work, length: float, seed: int, runs: int = RUNS
 ) -> Totals:
-    """The totals of independent runs of a length."""
+    """The totals of `runs` independent runs, each measured for the time `length`."""
     cost = runs * (length * _work_rate(network) * 8 / 7 + _EVENTS_TO_SET_UP)
     most = int(max(_MOST_OVERRUN * cost, _LONGEST_PILOT) / event_cost(network))
     states = replicate_long_run(
@@ -108,7 +111,7 @@ def replicated_totals(
 
 
 def simulated_totals(network: Network, work: Work, events: float, seed: int) -> Totals:
-    """The totals of runs that have settled and, if that takes fewer, have so many events."""
+    """The totals of runs of a sufficient length, made longer if a budget of `events` allows."""
     with portion(0, 0.3):
         length, note = sufficient_length(network, work)
     with portion(0.3, 1):
@@ -117,7 +120,7 @@ def simulated_totals(network: Network, work: Work, events: float, seed: int) -> 
 
 
 def screening_totals(network: Network, work: Work, events: float) -> Totals:
-    """Rough totals, to steer a search. They are never shown."""
+    """Rough totals from a few short runs, to steer a search. They are never shown."""
     length = max(_least_length(network), length_for([network], events, _FEWEST_RUNS))
     may_grow = any(node.capacity is None for node in network.nodes)
     may_be_refused = RUNS * _least_length(network) * _work_rate(network) > _LONGEST_PILOT
@@ -127,12 +130,12 @@ def screening_totals(network: Network, work: Work, events: float) -> Totals:
 
 
 def length_for(networks: Sequence[Network], events: float, runs: int = RUNS) -> float:
-    """The length of run at which the busiest of the networks has so many events in all."""
+    """The run length at which `runs` runs of the busiest network use a budget of `events`."""
     return events / runs / max(map(_work_rate, networks))
 
 
 def affordable_runs(lengths: Sequence[tuple[Network, float]], events: float) -> int:
-    """How many runs each network gets at its length: fewer than usual, if they take too long."""
+    """How many runs of each network, at its given length, fit in a budget of `events`."""
     each = sum(length * _work_rate(network) for network, length in lengths)
     return int(min(max(events / each, _FEWEST_RUNS), RUNS))
 
@@ -147,7 +150,10 @@ def _least_length(network: Network) -> float:
 
 
 def _samples(network: Network, states: Sequence[SteadyState]) -> dict[str, Sample]:
-    """Each run's nodes are added up first, so that the intervals allow for their correlation."""
+    """Each figure's value in each run, or its one exact value.
+
+    Nodes are summed within a run, so that the intervals allow for the correlation between them.
+    """
     times = np.array([state.simulated_time or 1.0 for state in states])
     once = 1 / float(times.sum()) if states[0].simulated_time else 0.0
     times = times / times.mean()

@@ -14,8 +14,12 @@ Measure = Literal["turned_away", "blocked_beds", "deadlock"]
 class Target:
     """A `measure` of the whole network, and the most that it may be.
 
-    The measures are the share of arrivals "turned_away", the mean number of "blocked_beds", and
-    the chance of "deadlock" within a `horizon` if nobody swapped.
+    The measures are the share of arrivals "turned_away", the mean number of "blocked_beds", and the
+    chance of "deadlock" within a `horizon` if nobody swapped. Any other measure, a share outside
+    (0, 1), or a horizon with a long-run measure raises DeadlockError.
+
+    >>> Target("deadlock", 0.01, horizon=365).at_most
+    0.01
     """
 
     measure: Measure

@@ -22,7 +22,7 @@ SECOND = 12_000_000
 
 @dataclass
 class Work:
-    """How one question is to be answered, and what the answer has cost so far."""
+    """The options of one question, and the work `spent` on it so far, in simulated events."""
 
     swap: Swap
     method: AdviceMethod
@@ -44,7 +44,7 @@ class Work:
         return MAX_STATES if self.method == "exact" else self.small_chain
 
     def allowance(self, seconds: float) -> float:
-        """The events allowed for a step that takes about so long at the usual effort."""
+        """The budget, in events, of a step that takes about `seconds` at an effort of 1."""
         return seconds * SECOND * self.effort
 
 

@@ -1,4 +1,4 @@
-"""The steps of the CDF under vacations, however small they are beside its height."""
+"""Increments of the CDF under vacations, accurate however small they are beside the CDF."""
 
 from collections.abc import Sequence
 

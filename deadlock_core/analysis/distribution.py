@@ -1,4 +1,4 @@
-"""The distribution of the time to deadlock, as users meet it."""
+"""The distribution of the time to deadlock: its CDF, density and quantiles."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -69,7 +69,17 @@ class Distribution:
     @overload
     def cdf(self, times: Iterable[float], *, cycle: int = 0) -> tuple[float, ...]: ...
     def cdf(self, times: float | Iterable[float], *, cycle: int = 0) -> float | tuple[float, ...]:
-        """The chance of deadlock by each time, counted from the start of a `cycle`."""
+        """The chance of deadlock by each time.
+
+        Args:
+            times: A time or several, from 0 to 10^300.
+            cycle: Under vacations, count the times from the start of this cycle. A float cannot
+                place a very late time within its cycle.
+
+        Raises:
+            TooLargeError: The chain mixes too slowly to be solved as far as that time.
+            AccuracyError: Deadlock is too rare for floating point to follow that far.
+        """
         chances = self._read(_times(times), cycle)[:, DEADLOCKED]
         return _like(times, np.minimum(chances, 1.0).tolist())
 
@@ -78,7 +88,7 @@ class Distribution:
     @overload
     def pdf(self, times: Iterable[float], *, cycle: int = 0) -> tuple[float, ...]: ...
     def pdf(self, times: float | Iterable[float], *, cycle: int = 0) -> float | tuple[float, ...]:
-        """The density just after each time, counted from the start of a `cycle`."""
+        """The density just after each time. The arguments and errors are those of `cdf`."""
         points = _times(times)
         if self.cycle and points.max(initial=0) > PLACEABLE_CYCLES * self.cycle.length:
             raise AccuracyError(
@@ -92,7 +102,10 @@ class Distribution:
     @overload
     def quantile(self, shares: Iterable[float]) -> tuple[float | None, ...]: ...
     def quantile(self, shares: float | Iterable[float]) -> float | tuple[float | None, ...] | None:
-        """The time by which deadlock has each chance. None if that is never, or after 10^300."""
+        """The time by which deadlock has each chance, or None if that is never or after 10^300.
+
+        Each of the `shares` lies above 0 and below 1. The errors are those of `cdf`.
+        """
         wanted = _numbers(shares, "share", MAX_SEARCHES)
         for share in wanted[~((wanted >= _LEAST_SHARE) & (wanted < 1))][:1]:
             raise DeadlockError(f"A share lies above 0 and below 1, which {share:g} does not.")
@@ -106,7 +119,10 @@ class Distribution:
         return _like(shares, times)
 
     def envelope(self, times: Iterable[float]) -> Envelope:
-        """Under vacations, the least, mean and greatest density over the cycle of each time."""
+        """The least, mean and greatest density over the vacation cycle in which each time lies.
+
+        Raises UnsupportedError if no vacation affects deadlock.
+        """
         solution, points = self._periodic(), _times(times, MAX_SEARCHES)
         self._require_within_horizon(points.max(initial=0))
         return envelope_of(solution, points)
@@ -163,8 +179,22 @@ def deadlock_distribution(
 ) -> Distribution:
     """The distribution of the time to deadlock, with any baulking and vacations.
 
-    Huang, Knight and Palmer, sections 2 and 3, for any network. The method "discrete" is their
-    approximation (Equations 13 and 14), by default with the time step of their Theorem 1.
+    Huang, Knight and Palmer, sections 2 and 3, for any network.
+
+    Args:
+        network: An open or a closed network.
+        method: "exact", or "discrete" for their approximation (Equations 13 and 14).
+        step: The time step of "discrete". By default, the longest that their Theorem 1 allows.
+
+    Raises:
+        UnsupportedError: The network has a field that a Markov chain cannot honour.
+        TooLargeError: The chain has too many states.
+
+    >>> from deadlock_core import Network, Node
+    >>> node = Node(name="A", arrival_rate=1, service_rate=1)
+    >>> distribution = deadlock_distribution(Network(nodes=[node], routing=[[1]]))
+    >>> round(distribution.cdf(1), 4)  # An arrival and then a service: 1 - 2/e.
+    0.2642
     """
     check_method(method, step)
     found = absorbing_chain(network)

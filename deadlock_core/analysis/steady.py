@@ -21,7 +21,13 @@ _USUAL_MEASURES = {"throughput", "mean_customers", "mean_blocked"}
 
 
 def long_run_methods() -> tuple[Method, ...]:
-    """The closed forms and then the approximations. `steady_state` takes any of their names."""
+    """The closed forms and then the approximations. `steady_state` takes any of their names.
+
+    >>> from deadlock_core import presets
+    >>> ring = presets.symmetric_ring()
+    >>> [way.name for way in long_run_methods() if way.kind == "exact" and not way.objection(ring)]
+    ['symmetric-ring']
+    """
     return (*CLOSED_FORMS, *APPROXIMATIONS)
 
 
@@ -33,12 +39,26 @@ def steady_state(
     seed: int = 0,
     precision: float = 0.005,
 ) -> SteadyState:
-    """How a network behaves on average once its start is forgotten.
+    """The long-run averages of a network: throughputs, customers, blocking and losses.
 
-    Under BAS, blocked customers `swap` places at each "deadlock", or on each "loop". The `method`
-    is "exact" (the Markov chain), "simulate", or one of `long_run_methods`. "auto" takes a closed
-    form, else a chain that is quick to solve, else simulation; never an approximation. A simulation
-    runs from its `seed` until its 95% interval is within the relative `precision`.
+    Args:
+        network: An open or a closed network.
+        swap: When blocked customers swap places under BAS: at each "deadlock", or on each "loop".
+        method: "exact" (the Markov chain), "simulate", or the name of one of `long_run_methods`.
+            "auto" takes a closed form, else a chain that is quick to solve, else simulation. It
+            never takes an approximation.
+        seed: Fixes the random numbers of a simulation.
+        precision: The relative half-width of the 95% interval at which a simulation stops.
+
+    Raises:
+        UnsupportedError: The method cannot honour the network, or the network can deadlock under a
+            mechanism that has no swaps.
+        UnstableError: An unlimited queue grows without end.
+        TooLargeError: The chain is too large for "exact".
+
+    >>> from deadlock_core import closed_ring
+    >>> round(steady_state(closed_ring([1, 1], [2, 2], 2)).throughput, 4)
+    0.6667
     """
     require_choice("swap", swap, POLICIES)
     checked_seed(seed)

@@ -42,7 +42,21 @@ class Threshold:
 
 
 def sweep(network: Network, parameter: str, values: Iterable[float]) -> Sweep:
-    """The exact mean time to deadlock at each value of a parameter, such as `A.servers`."""
+    """The exact mean time to deadlock at each value of a parameter.
+
+    Args:
+        network: The network whose parameter varies.
+        parameter: A name that `Network.with_value` takes, such as "A.servers" or "A.routing.B".
+        values: At most 10,000 values of it.
+
+    Raises:
+        NetworkError: There is no such parameter, or a value makes the network invalid.
+        DeadlockError: `time_to_deadlock` refuses the network at some value.
+
+    >>> from deadlock_core import presets
+    >>> sweep(presets.two_node(), "A.routing.B", [0, 0.5]).statuses
+    ('never', 'finite')
+    """
     listed = list(islice(values, MAX_POINTS + 1))
     if len(listed) > MAX_POINTS:
         raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Give fewer values.")
@@ -76,10 +90,23 @@ def spaced_values(
 
 
 def service_rate_threshold(network: Network, node: str) -> Threshold | None:
-    """The bottom of the bowl that the mean makes against a node's service rate, if it makes one.
+    """The service rate of a node at which the mean time to deadlock is least, if there is one.
 
     Slow service seldom blocks and fast service seldom fills the queue: Palmer, Harper and Knight
-    (2017), section 5.1. With several nodes the curve may instead level off, and has no bottom.
+    (2017), section 5.1. With several nodes the mean may instead level off, and the result is None.
+
+    Args:
+        network: The network whose service rate varies.
+        node: The name of the node.
+
+    Raises:
+        NetworkError: There is no such node.
+        DeadlockError: `time_to_deadlock` refuses the network.
+
+    >>> from deadlock_core import presets
+    >>> found = service_rate_threshold(presets.one_node(), "A")
+    >>> found.mean < sweep(presets.one_node(), "A.service_rate", [2]).means[0]
+    True
     """
     parameter = f"{node}.service_rate"
     # A centre that ignores the rate itself makes the answer the same wherever the rate stands.
@@ -92,13 +119,13 @@ def service_rate_threshold(network: Network, node: str) -> Threshold | None:
             mean = solve_time(variant, in_full=False).mean
         except AccuracyError:
             return math.inf
-        # A network that starts in deadlock has a mean of 0 at every rate, and so no bowl either.
+        # A network that starts in deadlock has a mean of 0 at every rate, and so no minimum.
         return math.log(mean) if mean else math.inf
 
     low, high = -3, 1
     while True:
         best = min(range(low, high + 1), key=log_mean)
-        # An end is open while it ties with the best and the curve has not levelled off toward it.
+        # Widen the range at an end that is lowest, unless the curve has levelled off there.
         low_open, high_open = (
             log_mean(end) - log_mean(best) <= _FLAT < log_mean(end + 2 * inward) - log_mean(end)
             for end, inward in ((low, 1), (high, -1))

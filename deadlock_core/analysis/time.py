@@ -28,11 +28,23 @@ _ESCAPE = "The network may deadlock, but it may also get out of danger for good.
 def time_to_deadlock(
     network: Network, *, method: TimeMethod = "exact", step: float | None = None
 ) -> TimeToDeadlock:
-    """How long the network runs before its first knot, from its Markov chain.
+    """The mean and standard deviation of the time to the first knot, from the Markov chain.
 
     Palmer, Harper and Knight (2017), section 5, for any number of nodes, servers and self-loops,
-    with the baulking and vacations of Huang, Knight and Palmer. `method` and `step` are those of
-    `deadlock_distribution`.
+    with the baulking and vacations of Huang, Knight and Palmer.
+
+    Args:
+        network: An open or a closed network.
+        method, step: As for `deadlock_distribution`.
+
+    Raises:
+        UnsupportedError: The network has a field that a Markov chain cannot honour.
+        TooLargeError: The chain has too many states.
+        AccuracyError: The answer would miss its accuracy target.
+
+    >>> from deadlock_core import presets
+    >>> round(time_to_deadlock(presets.two_node()).mean, 3)
+    2.228
     """
     return solve_time(network, in_full=True, method=method, step=step)
 
@@ -40,7 +52,7 @@ def time_to_deadlock(
 def solve_time(
     network: Network, *, in_full: bool, method: TimeMethod = "exact", step: float | None = None
 ) -> TimeToDeadlock:
-    """As `time_to_deadlock`. Unless it is wanted `in_full`, without the spread and the knots."""
+    """As `time_to_deadlock`, but without `std` and `knots` unless it is wanted `in_full`."""
     check_method(method, step)
     found = absorbing_chain(network)
     if isinstance(found, Never):
@@ -99,7 +111,7 @@ def _moments(process: Process, in_full: bool) -> Moments:
 
 
 def _with_instant_deadlocks(later: Moments, free: float, at_once: Floats) -> Moments:
-    """The moments of a time that is 0 unless the start is `free`."""
+    """The moments of a time that is `later` with the probability `free`, and otherwise 0."""
     absorptions = None
     if later.absorptions is not None:
         absorptions = free * later.absorptions / later.absorptions.sum()

@@ -83,9 +83,24 @@ def allocate_buffers(
 ) -> Allocation:
     """The cheapest places to add so that a closed network cannot deadlock under its mechanism.
 
-    `from_scratch` first takes away every limited queue. `costs` are for one more place, and
-    `limits` cap the capacity, by node name. A cactus without either is solved by BUFFER (Kundu and
-    Akyildiz 1989), and anything else by integer programming for up to `time_limit` seconds.
+    Args:
+        network: A closed network. No capacity of it is reduced.
+        population: The customers to plan for. By default, the network's own.
+        from_scratch: Whether to start with every limited queue removed.
+        costs: The cost of one more place, by node name. By default 1.
+        limits: The most capacity (c + n) that a node may have, by name.
+        method: "cactus" is BUFFER of Kundu and Akyildiz (1989), for a tree of cycles without costs
+            or limits. "integer" is integer programming. "auto" takes BUFFER where it applies.
+        time_limit: The seconds after which integer programming gives its best so far.
+
+    Raises:
+        UnsupportedError: The network is open, or the method cannot honour it.
+        NetworkError: A cost or a limit is not valid, or the limits allow no safe allocation.
+        TooLargeError: The network is too large for integer programming.
+
+    >>> from deadlock_core import presets
+    >>> allocate_buffers(presets.cactus()).total
+    27
     """
     population = population_of(network, population)
     _check_options(method, time_limit)
@@ -122,7 +137,17 @@ def allocate_on_graph(
     method: AllocationMethod = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Allocation:
-    """As `allocate_buffers`, for a plain graph of any size whose `capacities` start at 1."""
+    """As `allocate_buffers`, for a plain directed graph of any size.
+
+    Args:
+        graph: A networkx `DiGraph`, or a mapping from each node to those that follow it.
+        population: The customers to plan for.
+        capacities: The capacity of each node to begin with. By default 1, and None is unlimited.
+        costs, limits, method, time_limit: As for `allocate_buffers`, whose errors it raises too.
+
+    >>> allocate_on_graph({"A": ["B"], "B": ["A"]}, 4).total
+    5
+    """
     population = checked_count("The population", population)
     _check_options(method, time_limit)
     found = numbered(graph)
@@ -139,9 +164,17 @@ def allocate_on_graph(
 
 
 def apply_allocation(network: Network, allocation: Allocation) -> Network:
-    """The network with the allocation's capacities, as longer queues, and its population.
+    """The `network` with the capacities, as longer queues, and the population of an `allocation`.
 
     A `start` that no longer fits is dropped.
+
+    Raises:
+        NetworkError: The allocation is for other nodes.
+
+    >>> from deadlock_core import presets
+    >>> network = presets.cactus()
+    >>> deadlock_freedom(apply_allocation(network, allocate_buffers(network))).deadlock_free
+    True
     """
     if allocation.nodes != network.names:
         raise NetworkError("The allocation is for other nodes. Allocate for this network first.")
@@ -190,9 +223,10 @@ def _without_queue(node: Node) -> Node:
 def _for_vacated_servers(
     network: Network, problem: Problem, method: AllocationMethod, time_limit: float
 ) -> Allocation:
-    """Under BBS-SNO, a place added to a queue shorter than its servers may add no room.
+    """The allocation under BBS-SNO, where a place added to a short queue may add no room.
 
-    Hoping that each does gives a lower bound. If that proves unsafe, no server is counted on.
+    Assuming that every place counts gives a lower bound. If that allocation can still deadlock, a
+    second one counts no server as room.
     """
     with portion(0, 0.5):
         optimistic = _allocate(problem, method, time_limit / 2)

@@ -41,16 +41,24 @@ class BufferStep:
     node: Hashable
     """The one that may grow: the contact node, or in the last cycle the first."""
     room: int | None
-    """The customers that would jam the cycle before this step. None if it cannot fill."""
+    """The fewest customers that could deadlock the cycle before this step. None if none can."""
     added: int
     capacity: int | None
     """The capacity of `node` after this step."""
 
 
 def cactus_cycles(graph: "Network | Graph") -> Cactus:
-    """All cycles of a cactus, by one walk along its arcs. Any other graph is refused.
+    """All cycles of a cactus, by one depth-first search. Kundu and Akyildiz (1989), CYCLE.
 
-    Kundu and Akyildiz (1989), algorithm CYCLE.
+    `graph` is a network, a networkx `DiGraph`, or a mapping from each node to those that follow it.
+    Only its arcs matter.
+
+    Raises:
+        UnsupportedError: It is not a cactus.
+        NetworkError: It is not a graph.
+
+    >>> cactus_cycles({"A": ["B", "C"], "B": ["A"], "C": ["A"]}).cycles
+    (('A', 'B'), ('A', 'C'))
     """
     found = numbered(graph)
     steps = tuple(
@@ -141,7 +149,10 @@ def _room(cycle: tuple[int, ...], capacities: list[int | None], idle: Sequence[i
 def _outside_in(
     cycles: Sequence[tuple[int, ...]], size: int
 ) -> Iterator[tuple[tuple[int, ...], int]]:
-    """Each cycle once it has at most one node in common with those that remain, and that node."""
+    """The cycles from the leaves of the cactus inward, each with its contact node.
+
+    That is the one node which it shares with the cycles that remain.
+    """
     # When a node is down to one cycle, the sum of the numbers of its cycles is that one's number.
     degree, cycle_sum = array("i", [0]) * size, array("q", [0]) * size
     for number, cycle in enumerate(cycles):

@@ -12,7 +12,7 @@ from deadlock_core.model.structure import effective_capacities, successors_of
 
 @dataclass(frozen=True)
 class Cycle:
-    """Nodes in the order of a route that returns to the first, and the customers that jam them."""
+    """A cycle of routes, as its nodes in order, and the fewest customers that can deadlock it."""
 
     nodes: tuple[str, ...]
     capacity: int
@@ -39,10 +39,21 @@ class DeadlockFreedom:
 
 
 def deadlock_freedom(network: Network, *, population: int | None = None) -> DeadlockFreedom:
-    """Whether every cycle has room for more than the whole population, or the one given.
+    """Whether every cycle of a closed network has room for more than the whole population.
 
-    Kundu and Akyildiz (1989), Theorem 1, for BAS; Onvural (1990), section 1.1, for the others.
-    It holds for any service times.
+    Kundu and Akyildiz (1989), Theorem 1, for BAS; Onvural (1990), section 1.1, for the other
+    mechanisms. It holds for any service times.
+
+    Args:
+        network: A closed network.
+        population: The customers to check for. By default, the network's own.
+
+    Raises:
+        UnsupportedError: The network is open, or has a field that the theorem does not cover.
+
+    >>> from deadlock_core import closed_ring
+    >>> deadlock_freedom(closed_ring([1, 1], [2, 3], 4)).largest_safe_population
+    4
     """
     population = population_of(network, population)
     cycles = _tight_cycles(network)

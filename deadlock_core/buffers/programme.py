@@ -1,7 +1,7 @@
-"""The least allocation on any graph, by integer programming.
+"""The least allocation on any graph, by integer programming with constraint generation.
 
-There is a constraint for each cycle, which is far too many to list. So HiGHS gets those found so
-far, shortest paths find the cycles that its answer leaves unsafe, and the two take turns.
+There is a constraint for each cycle, which is far too many to list. So HiGHS solves with those
+found so far, shortest paths find the cycles that its answer leaves unsafe, and this repeats.
 """
 
 import math
@@ -39,7 +39,7 @@ class Programme:
 
 
 def least_additions(programme: Programme, time_limit: float) -> tuple[Floats, float | None]:
-    """The cheapest safe additions found in time and, unless they are the best, a bound on those."""
+    """The cheapest safe additions found in time, and a lower bound on the cost if not optimal."""
     search = _Search(programme, time_limit)
     search.relax()
     search.branch()
@@ -58,7 +58,7 @@ class _Search:
         return bool(self._programme.costs @ self.best <= self.bound * (1 + 1e-12) + _SLACK)
 
     def relax(self) -> None:
-        """Allow parts of places. That is quick, finds most cycles, and rounds to a good start."""
+        """Solve the linear relaxation, which finds most cycles and rounds to a good start."""
         added = np.zeros(len(self.best))
         while self._add_unsafe_cycles(added) and (found := self._solve(whole=False)) is not None:
             added = found

@@ -13,7 +13,7 @@ def unsafe_routes(network: Network, *, population: int | None = None) -> set[tup
     """The source and target, by index, of each route on a cycle that the population can fill.
 
     The tightest cycle along a route is that route and the shortest way back. Under RS-RD only the
-    whole network can jam, so either every route is unsafe or none is.
+    whole network deadlocks, so either every route is unsafe or none is.
     """
     population = population_of(network, population)
     room = effective_capacities(network)

@@ -1,4 +1,4 @@
-"""Two stations that feed each other: their states form a line, so flows balance pair by pair."""
+"""Two stations that feed each other, solved as a birth-death process in the first one's count."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,12 @@ MAX_BIRTH_DEATH_POPULATION = 100_000
 
 
 class Side(NamedTuple):
-    """One station, by the number of its customers, from 0 to the most that it can hold."""
+    """One station. Each array runs over its customers, from 0 to the most that it can hold."""
 
     rates: Floats
-    """At which it sends customers to the other, if none is blocked."""
+    """The rate at which it sends customers to the other station, if none is blocked."""
     positions: Floats
-    """The customers among whom that rate is shared. A blocked one's share is lost."""
+    """The customers in service, who share that rate. A blocked one's share is lost."""
 
 
 class Outcome(NamedTuple):
@@ -24,7 +24,7 @@ class Outcome(NamedTuple):
 
     distribution: Floats
     flow: float
-    """To the other station."""
+    """The rate at which customers move to the other station."""
     blocked: float
 
 
@@ -33,7 +33,7 @@ def solve_birth_death(
 ) -> tuple[Outcome, Outcome]:
     """The long run of two stations that cannot both be full.
 
-    Blocking `after_service` extends the line at each end by a state for each blocked customer
+    Blocking `after_service` adds a state at each end for each customer who can be blocked
     (Akyildiz and von Brand 1994, Eqs. 13 and 17). Any other blocking stops the station there.
     """
     first, second = sides
@@ -51,7 +51,7 @@ def solve_birth_death(
 
 
 def _blocked_weights(side: Side, other: Side, population: int) -> Floats:
-    """The log weights of 1, 2, ... blocked customers, beside none, while the other is full."""
+    """The log weights of 1, 2, ... blocked customers relative to none, while `other` is full."""
     count = population - len(other.rates) + 1
     positions = side.positions[count]
     finishing = side.rates[count] * np.arange(positions, 0, -1) / positions
@@ -61,7 +61,10 @@ def _blocked_weights(side: Side, other: Side, population: int) -> Floats:
 def _outcome(
     side: Side, counts: Integers, chances: Floats, extra: int, after_service: bool
 ) -> Outcome:
-    """From the states in order of the side's customers, led by the `extra` with some blocked."""
+    """One station's long run, from the states in order of its customers.
+
+    The first `extra` states are those in which some of them are blocked.
+    """
     positions = side.positions[counts]
     blocked = np.zeros(len(counts))
     blocked[:extra] = np.arange(extra, 0, -1)

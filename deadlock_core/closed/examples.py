@@ -24,7 +24,20 @@ def closed_ring(
     *,
     blocking: Blocking = "BAS",
 ) -> Network:
-    """Single servers A, B, ... of which each feeds the next, and the last the first."""
+    """A closed ring of single servers A, B, ...: each feeds the next, and the last the first.
+
+    Args:
+        service_rates: One for each node.
+        capacities: The most customers at each node, with the one in service. None is unlimited.
+        population: The customers in the network.
+        blocking: The name of the blocking mechanism.
+
+    Raises:
+        NetworkError: The lists differ in length, or the values make no valid network.
+
+    >>> closed_ring([1, 2], [2, 3], 4).routing
+    ((0.0, 1.0), (1.0, 0.0))
+    """
     nodes = _single_servers(service_rates, capacities)
     routing = _even_routing([[(node + 1) % len(nodes)] for node in range(len(nodes))])
     return Network(nodes=nodes, routing=routing, population=population, blocking=blocking)
@@ -38,7 +51,18 @@ def central_server(
     shares: Sequence[float] | None = None,
     blocking: Blocking = "BAS",
 ) -> Network:
-    """Single servers of which A feeds the others, in `shares` or evenly, and they feed A."""
+    """A closed network of single servers in which A feeds all the others, and they feed A.
+
+    Args:
+        service_rates, capacities, population, blocking: As for `closed_ring`.
+        shares: The share of A's customers that goes to each other node. By default they are equal.
+
+    Raises:
+        NetworkError: The lists do not fit each other, or the values make no valid network.
+
+    >>> central_server([4, 1, 1], [3, 2, 2], 3).routing[0]
+    (0.0, 0.5, 0.5)
+    """
     nodes = _single_servers(service_rates, capacities)
     if len(nodes) < 2:
         raise NetworkError("A central server needs at least one other node.", ("nodes",))

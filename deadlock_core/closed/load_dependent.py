@@ -42,7 +42,7 @@ class Station(Input):
     def measures(
         self, distribution: Floats, throughput: float, blocked_toward: dict[str, float] | None
     ) -> NodeMeasures:
-        """Its long run, with utilisation counted against its top speed."""
+        """Its measures, with utilisation as a share of its greatest rate."""
         rates, top_rate = self.rates(len(distribution) - 1), self.service_rate * max(self.speeds)
         return measures(self.name, rates, top_rate, distribution, throughput, blocked_toward)
 
@@ -78,9 +78,19 @@ class LoadDependentNetwork(Input):
 
 
 def solve_load_dependent(model: LoadDependentNetwork) -> SteadyState:
-    """The exact long run, if no station can block or the routing is reversible or shortest-queue.
+    """The exact long run of a closed `model` whose stations have load-dependent rates.
 
     Onvural (1990), Theorem 1, Lemma 16 and section 3.3.2.
+
+    Raises:
+        UnsupportedError: A station can fill, and the routing is neither reversible nor
+            shortest-queue.
+        TooLargeError: The population is too large for convolution.
+
+    >>> stations = [{"name": name, "service_rate": 1, "speeds": [1, 2]} for name in "AB"]
+    >>> model = LoadDependentNetwork(stations=stations, population=2, routing=[[0, 1], [1, 0]])
+    >>> round(solve_load_dependent(model).throughput, 9)
+    1.0
     """
     _refuse(why_too_large(len(model.stations), model.population))
     if model.routing is None:
@@ -128,7 +138,10 @@ def _reversible(model: LoadDependentNetwork, routing: Routing) -> Iterator[NodeM
 
 
 def _shortest_queue(model: LoadDependentNetwork) -> Iterator[NodeMeasures]:
-    """The free places elsewhere depend only on a station's own count, so flows balance in pairs."""
+    """The product form of shortest-queue routing.
+
+    The free places elsewhere follow from a station's own count, so detailed balance holds.
+    """
     spare = sum(station.capacity or 0 for station in model.stations) - model.population
     weights, leaving = [], []
     for station in model.stations:

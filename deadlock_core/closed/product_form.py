@@ -73,7 +73,10 @@ def log_constants(weights: Sequence[Floats], population: int) -> Floats:
 def complements(
     weights: Sequence[Floats], join: Callable[[Floats, Floats], Floats], nothing: Floats
 ) -> list[Floats]:
-    """For each node, the weights of all the others joined. `nothing` is those of no node."""
+    """For each node, the convolution of the weights of all the others.
+
+    `join` convolves two sets of weights, and `nothing` is its identity.
+    """
     done = 0
 
     def counted(first: Floats, second: Floats) -> Floats:

@@ -1,6 +1,7 @@
-"""The chain of a ring of like nodes, with states that differ by a rotation counted as one.
+"""The chain of a ring of identical nodes, lumped over its rotations.
 
-A state is a row of claims: the customers at each node and, under BAS, those blocked toward it.
+A state is a row of extended counts: the customers at each node plus, under BAS, those blocked
+toward it.
 """
 
 from dataclasses import dataclass
@@ -76,7 +77,10 @@ class SymmetricRing:
 
 
 def solve_rotations(ring: SymmetricRing, expected: float) -> tuple[Integers, Floats]:
-    """One state of each class, of which there are about `expected`, and the class's probability."""
+    """One state of each class of rotations, and the class's stationary probability.
+
+    `expected` is about how many classes there are, for reporting progress.
+    """
     even = np.diff(np.arange(ring.size + 1) * ring.population // ring.size)
     codes: list[int] = ring.encoded(even[None]).tolist()
     numbers = {codes[0]: 0}

@@ -1,4 +1,4 @@
-"""Product forms that are cut off at the capacities, where a full node turns customers back."""
+"""Product forms truncated at the capacities, for blocking in which a refused customer stays."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,13 +14,13 @@ _ROUNDING = 1e-12
 
 
 class Departures(NamedTuple):
-    """How one node fares."""
+    """One node's distribution of customers, and what becomes of its service completions."""
 
     distribution: Floats
     admitted: float
-    """The share of its service, were it never stopped, that ends in a move."""
+    """The share of completions that find room at their destination, counting suspended ones."""
     refused: Floats
-    """The share that does not, by destination."""
+    """The share that find it full, by destination."""
 
 
 def departures(
@@ -30,10 +30,10 @@ def departures(
     routing: Sequence[Sequence[float]],
     population: int,
 ) -> list[Departures]:
-    """For each node, its customers and what they find when they finish.
+    """The `Departures` of each node, from its log `weights` and its service `rates` by count.
 
-    Weighting the states by a node's rate shows the others as its departures see them. That gives
-    the sums H of Onvural (1990), Algorithm 7, for all destinations at once.
+    Weighting the states by a node's rate gives the distribution that its completions see. That
+    yields the sums H of Onvural (1990), Algorithm 7, for all destinations at once.
     """
     distributions = marginals(weights, population)
 

@@ -51,7 +51,15 @@ class TwoStations(Input):
 
 
 def solve_two_stations(model: TwoStations) -> SteadyState:
-    """The exact long run. A station's throughput counts those who recirculate."""
+    """The exact long run of two stations under BAS. Akyildiz and von Brand (1994), section 2.
+
+    A station's throughput counts the customers who recirculate. Every valid `model` has an answer,
+    so this raises nothing.
+
+    >>> from deadlock_core import presets
+    >>> solve_two_stations(presets.two_stations()).kind
+    'exact'
+    """
     first, second = model.stations
     sides = _side(first, model.population), _side(second, model.population)
     found = solve_birth_death(sides, model.population, after_service=True)
@@ -65,7 +73,15 @@ def solve_two_stations(model: TwoStations) -> SteadyState:
 
 
 def compare_disciplines(model: TwoStations) -> dict[Discipline, SteadyState]:
-    """The long run with both stations under FCFS, under MS and under PS."""
+    """The exact long run of a `model` with both stations under FCFS, under MS and under PS.
+
+    The disciplines in the model itself play no part.
+
+    >>> from deadlock_core import presets
+    >>> found = compare_disciplines(presets.two_stations())
+    >>> found["PS"].throughput > found["FCFS"].throughput
+    True
+    """
     found = {}
     for discipline in get_args(Discipline):
         stations = [dict(station) | {"discipline": discipline} for station in model.stations]

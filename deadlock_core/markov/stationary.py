@@ -1,4 +1,4 @@
-"""The share of time that a chain spends in each state, in the long run."""
+"""The stationary distribution of a chain, which may have several closed classes."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -46,16 +46,16 @@ class _Subchain:
 
 @dataclass(frozen=True)
 class ClosedClasses:
-    """The closed classes of a chain without knots, ready to be solved for any rates."""
+    """The closed communicating classes of a chain without knots, ready to solve for any rates."""
 
     chain: Chain
     closed: tuple[_Subchain, ...]
     transient: _Subchain | None
-    """The states outside them, if it matters where these lead."""
+    """The transient states. None if there is one closed class, since all then lead to it."""
 
     @classmethod
     def of(cls, chain: Chain) -> Self:
-        """Find the sets of states that lead to one another and to no others."""
+        """Find the closed classes of a chain."""
         links = (np.ones(len(chain.sources)), (chain.sources, chain.targets))
         graph = sparse.csr_array(links, (chain.size, chain.size))
         count, labels = connected_components(graph, connection="strong")
@@ -73,7 +73,7 @@ class ClosedClasses:
 
     @property
     def size(self) -> int:
-        """The number of states to which the chain keeps returning."""
+        """The number of recurrent states."""
         return sum(len(part.states) for part in self.closed)
 
     @property
@@ -83,7 +83,7 @@ class ClosedClasses:
         return sum(part.nbytes for part in parts if part is not None)
 
     def probabilities(self, rates: Floats, start: Floats) -> Floats:
-        """The long run of each closed class, weighted by the chance of ending up in it."""
+        """The limiting distribution from `start`: each class's own, times its chance of entry."""
         entered = start + self._inflow(rates, start)
         shares = each(lambda part: _stationary(part.system, rates[part.transitions]), self.closed)
         found = np.zeros(self.chain.size)
@@ -111,7 +111,7 @@ def _stationary(system: System, rates: Floats) -> Floats:
     if system.pattern.size == 1:
         return np.ones(1)
     rates = rates / rates.max()
-    # Reduction is as accurate from any anchor, unless it is so rare that the times overflow.
+    # GTH is as accurate from any state, unless that is so rare that the other times overflow.
     shares = _by_regeneration(system, rates, 0) if system.ordering is not None else None
     if shares is None:
         shares = _by_regeneration(system, rates, frequent_state(system.pattern, rates))
@@ -121,10 +121,10 @@ def _stationary(system: System, rates: Floats) -> Floats:
 
 
 def _by_regeneration(system: System, rates: Floats, regeneration_state: int) -> Floats | None:
-    """The stationary distribution, or None if floating point cannot hold it beside the anchor's.
+    """The stationary distribution, or None if its ratios to one state's probability overflow.
 
-    Start at the anchor, and give it alone a way out. The chain is absorbed after whole trips from
-    the anchor and back, so the time that it spends in each state is in stationary proportion.
+    The chain starts in the regeneration state, which alone is given a rate into absorption. It is
+    then absorbed after whole excursions, so its times in the states are in stationary proportion.
     """
     size, starts, targets = system.pattern
     states = np.arange(size + 1)

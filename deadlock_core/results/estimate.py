@@ -1,4 +1,4 @@
-"""A number with its interval, and the values by run from which it is found."""
+"""A number with its 95% interval, and the sample of independent runs from which it comes."""
 
 import math
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class Estimate:
 
     @property
     def within_noise(self) -> bool:
-        """Whether the interval holds 0. Of a difference: whether its sign is unknown."""
+        """Whether the interval holds 0. For a difference, this means that its sign is unknown."""
         return self.low <= 0 <= self.high
 
 
@@ -38,8 +38,8 @@ class Estimate:
 class Sample:
     """One value for each independent run, whose mean is the estimate. An exact figure has one.
 
-    `grain` is what a single event adds to the mean. Runs that all miss a rare event agree
-    perfectly, so their spread alone would claim a certainty that they do not have.
+    `resolution` is what a single event would add to the mean. Runs that all miss a rare event have
+    no variance, so the interval is widened to allow for a few such events.
     """
 
     values: Floats
@@ -47,7 +47,7 @@ class Sample:
 
     @classmethod
     def of_ratio(cls, above: Floats, below: Floats, grain: float = 0.0) -> Self:
-        """The ratio of two totals, shared out among the runs by the delta method."""
+        """A sample whose mean is sum(above) / sum(below), with the variance of the delta method."""
         ratio = above.sum() / below.sum()
         return cls(ratio + (above - ratio * below) / below.mean(), grain)
 
@@ -71,7 +71,7 @@ class Sample:
         return Estimate(value, max(value - margin, 0.0), high, "simulated")
 
     def minus(self, other: Self) -> Estimate:
-        """The difference from an exact figure, or run by run from a sample on the same seeds."""
+        """This mean minus the other's. Two simulated samples must be paired, run by run."""
         change = self.mean - other.mean
         if len(self.values) == len(other.values) == 1:
             margin = _SOLVER_ERROR * max(self.mean, other.mean)

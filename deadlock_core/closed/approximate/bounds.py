@@ -31,9 +31,18 @@ class ThroughputBounds:
 
 
 def throughput_bounds(network: Network) -> ThroughputBounds:
-    """Bounds on the highest throughput under BAS, and on the population that reaches it.
+    """Bounds on the highest throughput of a closed `network`, over all of its populations.
 
     Onvural (1990), Lemma 9. The network's own population plays no part.
+
+    Raises:
+        UnsupportedError: It is not a closed network of finite, single exponential servers under
+            BAS.
+
+    >>> from deadlock_core import presets
+    >>> bounds = throughput_bounds(presets.throughput_ring())
+    >>> bounds.least_population, bounds.most_population
+    (6, 12)
     """
     if reason := METHOD.objection(network):
         raise UnsupportedError(f"The lemma that bounds the throughput does not apply. {reason}")

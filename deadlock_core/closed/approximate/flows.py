@@ -1,7 +1,8 @@
-"""The moves in a product form of single servers under RS-RD, quickly enough to iterate on.
+"""The flows along the routes of a product form of single servers under RS-RD.
 
-Weights come as a table of logarithms, a row for each node, padded with -inf. Tilted so that the
-mean counts add up to the population, they are probabilities, and multiply without logarithms.
+They are evaluated many times by an iteration, so this avoids convolving logarithms. Weights come as
+a table of logarithms, a row for each node, padded with -inf. Exponential tilting, to where the mean
+counts add up to the population, turns them into probabilities that multiply safely.
 """
 
 from typing import NamedTuple
@@ -27,7 +28,7 @@ class Routes(NamedTuple):
 
 @kernel
 def tilt(weights: Floats, population: int) -> float:
-    """About the log factor for each customer at which independent nodes hold the population."""
+    """The tilt θ, roughly, at which weights times exp(θ n) have means that sum to `population`."""
     low, high = -_STEEPEST_TILT, _STEEPEST_TILT
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
@@ -75,7 +76,7 @@ def work_of(routing: Floats, width: int, population: int) -> int:
 
 @kernel
 def _admitting(chances: Floats, routes: Routes, source: int, target: int) -> Floats:
-    """The chance of each count, with a customer whose batch leaves a place for it."""
+    """The chance of each count at the target, times that of a batch's customer finding room."""
     admitting = chances[: routes.capacities[target]].copy()
     for count in range(len(admitting) if routes.following[source, target] else 0):
         refused = routes.following[source, target] ** (routes.capacities[target] - count)

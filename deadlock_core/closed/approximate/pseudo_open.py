@@ -1,7 +1,7 @@
 """The pseudo-open network: GE/GE/1/B queues that hold a population only on average.
 
 Steps S0 to S3 of Algorithm 9 of Onvural (1990). A generalised exponential (GE) time is either zero
-or exponential, so customers move in batches. "Spread" is a squared coefficient of variation.
+or exponential, so customers move in batches. An SCV is a squared coefficient of variation.
 """
 
 from typing import NamedTuple
@@ -23,9 +23,9 @@ class Queues(NamedTuple):
     weights: Floats
     """As from `ge_weights`."""
     services: Floats
-    """The spread of each node's service, with its repeats."""
+    """The SCV of each node's service, with its repeats."""
     streams: Floats
-    """The spread of what each node offers to each other."""
+    """The SCV of what each node offers to each other."""
 
 
 class _Model(NamedTuple):
@@ -39,7 +39,7 @@ class _Model(NamedTuple):
 def ge_weights(log_loads: Floats, arrivals: Floats, services: Floats, limits: Integers) -> Floats:
     """The log weights of GE/GE/1/B queues, a row each, padded with -inf.
 
-    `arrivals` and `services` are spreads, of at least 1.
+    `arrivals` and `services` are SCVs, of at least 1.
     """
     with np.errstate(divide="ignore"):
         up = np.logaddexp(np.log(arrivals - 1), log_loads + np.log(services + 1)) - np.log(2)
@@ -55,7 +55,7 @@ def ge_weights(log_loads: Floats, arrivals: Floats, services: Floats, limits: In
 
 
 def solve_queues(network: Network) -> Queues:
-    """The queues at which loads and spreads agree with those of their neighbours."""
+    """The queues at which loads and SCVs agree with those of their neighbours."""
     log_rates = np.log([node.service_rate for node in network.nodes])
     model = _Model(
         log_rates - log_rates.min(),
@@ -77,7 +77,7 @@ def solve_queues(network: Network) -> Queues:
 def _revise(model: _Model, unknowns: Floats) -> tuple[Floats, Queues]:
     """The change in the unknowns when each queue is worked out from its neighbours.
 
-    They are each queue's log offered load, and the spreads, less 1, of its arrivals and service.
+    They are each queue's log offered load, and the SCVs, less 1, of its arrivals and service.
     """
     loads, arrivals, services = unknowns.reshape(3, -1)
     arrivals, services = 1 + np.abs(arrivals), 1 + np.abs(services)

@@ -14,7 +14,11 @@ _DAMPED_STEPS = (0, 30, 100, 400)
 
 
 def find_root(change: Callable[[Floats], Floats], start: Floats, subject: str) -> Floats:
-    """Where `change` is zero: by Powell's method, after more damped steps each time it fails."""
+    """A point at which `change` is zero, by Powell's hybrid method from `start`.
+
+    Each time that fails, more damped fixed-point steps improve the start. In the end it raises
+    AccuracyError, naming the `subject`.
+    """
 
     def watched(point: Floats) -> Floats:
         report(0)

@@ -65,7 +65,7 @@ def _sizes(full: Floats) -> Floats:
 
 @kernel
 def _chance_full(weights: Floats, sizes: Floats, places: int) -> Floats:
-    """For each count in both, the chance that the node is full, given that it is not overfull."""
+    """For each total in node and composite, the chance that the node is full, given it fits."""
     full = np.zeros(len(weights))
     too_small = 0.0
     for beyond in range(len(weights) - places):

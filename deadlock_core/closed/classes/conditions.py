@@ -1,4 +1,4 @@
-"""When a network with several classes has a product form. Each refusal names the way out."""
+"""The conditions under which a network with several classes has a product form."""
 
 import math
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ class Conditions:
         self._blockers = [station for station in model.stations if self._excess(station) > 0]
 
     def form(self) -> Form:
-        """The form that holds. If none does, raises the reason."""
+        """The product form that holds. Raises UnsupportedError, with the reason, if none does."""
         _require_small(self.chains, len(self._model.stations))
         for station in self._model.stations:
             self._require_no_self_blocking(station)
@@ -67,7 +67,7 @@ class Conditions:
         return sum(chain.population for chain in self.chains if chain.visits(station.name))
 
     def _excess(self, station: ClassStation) -> float:
-        """By how many its visitors outnumber its places."""
+        """The customers who can visit a station, minus its capacity."""
         return self._visitors(station) - (station.capacity or math.inf)
 
     def _feeders(self, station: ClassStation) -> list[ClassStation]:
@@ -89,7 +89,7 @@ class Conditions:
             )
 
     def _require_mixing(self) -> None:
-        """Customers who pass between two stacks never change their order."""
+        """Refuse chains that visit only two LCFS stations: their customers never change order."""
         for chain in self.chains if len(self.chains) > 1 else ():
             visited = [station for station in self._model.stations if chain.visits(station.name)]
             if len(visited) <= 2 and all(station.discipline == "LCFS" for station in visited):
@@ -99,7 +99,7 @@ class Conditions:
                 )
 
     def _require_no_deadlock(self) -> None:
-        """In any of the forms, a deadlock could only be of two stations."""
+        """Refuse two stations that can both fill. The other conditions rule out longer cycles."""
         for first in self._blockers:
             for second in self._feeders(first):
                 room = (first.capacity or math.inf) + (second.capacity or math.inf)
@@ -110,7 +110,7 @@ class Conditions:
                     )
 
     def _require_irreducible(self) -> None:
-        """Onvural's Lemma 7 needs customers to mix, or else their order not to matter."""
+        """Onvural's Lemma 7 needs customers to overtake, unless their order does not matter."""
         for station in self._blockers:
             (feeder,) = self._feeders(station)
             if station.capacity == 1 and (feeder.discipline, feeder.servers) == ("FCFS", 1):
@@ -123,7 +123,7 @@ class Conditions:
                 )
 
     def _require_single_server_feeders(self) -> None:
-        """Onvural's Lemma 7 takes one blocked customer to stop its whole station."""
+        """Onvural's Lemma 7 assumes that one blocked customer stops its whole station."""
         for station in self._blockers:
             (feeder,) = self._feeders(station)
             if self._excess(station) > 1 and (feeder.discipline, feeder.servers) != ("FCFS", 1):

@@ -1,4 +1,4 @@
-"""Convolution over the mixes of customers, from several routing chains, that a station holds."""
+"""Multi-chain convolution. A mix is a vector with the customers of each routing chain."""
 
 import math
 from collections.abc import Sequence

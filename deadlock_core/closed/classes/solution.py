@@ -56,9 +56,18 @@ class MultiClassState:
 
 
 def solve_classes(model: MultiClassNetwork) -> MultiClassState:
-    """The exact long run without blocking, under the population condition, or of two stations.
+    """The exact long run of a closed `model` with several classes, if it has a product form.
 
-    Akyildiz and von Brand (1994), section 3; Onvural (1990), Theorem 1 and Lemma 7.
+    It has one without blocking, under the population condition, and with two stations. Akyildiz and
+    von Brand (1994), section 3; Onvural (1990), Theorem 1 and Lemma 7.
+
+    Raises:
+        UnsupportedError: No product form holds. The message names the station and a remedy.
+        TooLargeError: The populations are too large for convolution.
+
+    >>> from deadlock_core import presets
+    >>> solve_classes(presets.several_classes()).method
+    'population-condition'
     """
     conditions = Conditions(model)
     form = conditions.form()
@@ -129,9 +138,10 @@ class _Solution:
         return self._lattice.totals <= self._population - self._most(other)
 
     def _waiting(self, stop: Stop, target: str) -> float:
-        """The chance that a customer from `stop` is the one outside `target`.
+        """The chance that a customer from `stop` is blocked toward `target`.
 
-        Akyildiz and von Brand (1994), Eq. 61: it comes from each stop as often as arrivals do.
+        Akyildiz and von Brand (1994), Eq. 61: the blocked customer is from each stop in proportion
+        to the arrivals from it.
         """
         outside = self._lattice.totals > (self._stations[target].capacity or self._population)
         chance = self._chances_of_chain(target, self._chain_of[stop])[outside].sum()
@@ -140,7 +150,7 @@ class _Solution:
         return float(chance * self._share(self._log_visits, stop, target, share))
 
     def _chances_of_chain(self, station: str, chain: int) -> Floats:
-        """The chance of each mix, with a customer of this chain at any one place in the line."""
+        """The joint chance of each mix and that any given position holds this chain's customer."""
         lattice = self._lattice
         chances: Floats = (
             self._chances[station] * lattice.mixes[:, chain] / lattice.totals.clip(min=1)
@@ -150,7 +160,7 @@ class _Solution:
     def _share(
         self, logs: Mapping[Stop, float], stop: Stop, station: str, times: float = 1
     ) -> float:
-        """So many `times` a stop's value, over that of its whole chain at a station."""
+        """`times` a stop's value, divided by the sum for its chain at a station. `logs` has both."""
         whole = self._by_chain(logs, station)[self._chain_of[stop]]
         return math.exp(math.log(times) + logs[stop] - whole)
 

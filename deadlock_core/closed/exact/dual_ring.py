@@ -1,4 +1,7 @@
-"""A nearly full ring that blocks before service: its empty places circle backwards unblocked."""
+"""A nearly full ring that blocks before service, solved through its dual.
+
+The empty places circle backwards and are never blocked, so they have a product form.
+"""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A ring of like nodes, solved on one state for each class of rotations."""
+"""A ring of identical nodes, whose chain is lumped over its rotations."""
 
 import math
 
@@ -56,7 +56,7 @@ def _why_too_large(ring: SymmetricRing) -> str | None:
 
 
 def _classes(ring: SymmetricRing) -> float:
-    """About how many classes there are: the ways to share out the claims, over the rotations."""
+    """About how many classes of rotations there are: the placements, over the number of nodes."""
     size, base = ring.size, ring.most_extended + 1
     ways: int = sum(
         (-1) ** over

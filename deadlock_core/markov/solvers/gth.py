@@ -1,4 +1,4 @@
-"""The direct solver: state reduction without subtraction.
+"""The direct solver: GTH elimination, which is Gaussian elimination without subtraction.
 
 Grassmann, Taksar and Heyman (1985). Every step adds, multiplies or divides positive numbers, so
 each result keeps its relative accuracy however far apart the magnitudes are.
@@ -26,7 +26,7 @@ class _Factors(NamedTuple):
 
 
 class GTHSolver:
-    """An absorbing chain with all of its states eliminated, ready to be solved many times."""
+    """The factorisation of an absorbing chain's generator, ready to be solved many times."""
 
     method: Literal["direct"] = "direct"
 
@@ -42,7 +42,7 @@ class GTHSolver:
 
     @property
     def underflowed(self) -> bool:
-        """Whether some way out was too slow for floating point. Times are then lower bounds."""
+        """Whether some exit rate was too small for floating point. Times are then lower bounds."""
         return bool(self._factors.pivots.min() < _LEAST_SOUND_PIVOT)
 
     def occupancy(self, entry: Floats) -> Floats:
@@ -51,9 +51,9 @@ class GTHSolver:
 
 
 def dense_solver(between: Floats, absorbing: Floats) -> GTHSolver:
-    """The reduction of a chain with these rates between its states, and into absorption.
+    """The solver of a chain with the matrix of rates `between` its states, and into absorption.
 
-    The diagonal is not read, so the probabilities of a discrete chain serve as rates too; the
+    The diagonal is not read, so the probabilities of a discrete chain serve as rates too. The
     occupancy then counts steps.
     """
     size = len(absorbing)

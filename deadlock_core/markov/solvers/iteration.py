@@ -1,8 +1,9 @@
-"""The iterative solver, for chains that fill in too much when states are eliminated.
+"""The iterative solver, for chains whose GTH elimination would fill in too much.
 
-Iteration is slow, and blind to its own error, wherever the chain lingers. So the chain is cut at
-an anchor state in each regime in which it lingers. The trips between anchors are short enough to
-solve by iteration with a proven error, and state reduction solves the tiny chain of the anchors.
+Iteration converges slowly, and underestimates its error, where a chain has metastable regimes (a
+quiet and a congested one, say). So one frequent state of each regime is taken as a regeneration
+state. Excursions between these are short enough to solve by iteration with a proven error, and GTH
+elimination solves the tiny chain embedded at them.
 """
 
 from typing import Any, Literal
@@ -16,7 +17,7 @@ from deadlock_core.markov.solvers.pattern import Pattern, inner_transitions
 from deadlock_core.markov.solvers.relaxation import Balance, gauss_seidel, solve_balance
 from deadlock_core.progress import each, report
 
-# A trace of flow into every state keeps all values positive. It is 1e-350 of the true flow.
+# A tiny flow into every state keeps all values positive. It is 1e-350 of the true flow.
 _FLOW = 1e150
 _TINY_FLOW = 1e-200
 _MAX_REGENERATION_STATES = 4
@@ -25,7 +26,7 @@ _SWEEPS_PER_ROUND = 20
 
 
 class IterativeSolver:
-    """An absorbing chain cut at its anchors, ready to be solved many times."""
+    """An absorbing chain with the excursions from its regeneration states solved in advance."""
 
     method: Literal["iterative"] = "iterative"
 
@@ -54,7 +55,7 @@ class IterativeSolver:
 
     @property
     def underflowed(self) -> bool:
-        """Whether some way out was too slow for floating point. Times are then lower bounds."""
+        """Whether some exit rate was too small for floating point. Times are then lower bounds."""
         return self._embedded.underflowed
 
     def occupancy(self, entry: Floats) -> Floats:
@@ -66,12 +67,12 @@ class IterativeSolver:
         return before_regeneration + later
 
     def _excursion(self, entry: Floats) -> Floats:
-        """The time in each state, times _FLOW, until an anchor or absorption."""
+        """The time in each state, times _FLOW, from `entry` until regeneration or absorption."""
         return solve_balance(self._cut, (entry * _FLOW + _TINY_FLOW) / self._total)
 
 
 def frequent_state(pattern: Pattern, rates: Floats) -> int:
-    """A state that a chain with no way out visits often, as far as a few sweeps can tell."""
+    """A state that an irreducible chain visits often, judged by a few Gauss-Seidel sweeps."""
     _, sources, targets = inner_transitions(pattern)
     total = np.bincount(sources, rates, pattern.size).astype(np.float64)
     inflow = sparse.csr_array((rates, (targets, sources)), (pattern.size, pattern.size))
@@ -88,7 +89,7 @@ def _balance(inflow: sparse.csr_array, total: Floats, cut: list[int] | None = No
 def _regeneration_states(
     balance: Balance, total: Floats, sources: Integers, targets: Integers
 ) -> list[int]:
-    """The peaks at which probability gathers after it is spread over all states."""
+    """The highest local maxima of the visit rate, after a few sweeps from a uniform start."""
     times, nothing = 1 / total, np.full(len(total), _TINY_FLOW)
     for _ in range(_SEARCH_ROUNDS):
         report(0.0)

@@ -1,4 +1,4 @@
-"""The order in which states are eliminated, and the transitions that this creates."""
+"""The order in which GTH elimination removes states, and the fill-in that results."""
 
 from typing import NamedTuple
 
@@ -13,10 +13,11 @@ _NOT_WORTH_ORDERING = 150
 
 
 class Ordering(NamedTuple):
-    """The shape of a state reduction. It holds for any rates on the same pattern.
+    """The symbolic factorisation of a chain. It holds for any rates on the same pattern.
 
-    Rows and columns count in the order of elimination. For each row, `earlier` lists the rows
-    before it that it comes to touch, and `later` those after it, both ascending.
+    `order` lists the states as they are eliminated, and `rank` is its inverse. Rows and columns
+    count in that order. For each row, `earlier` has the columns of its entries in the lower factor
+    and `later` those in the upper, both ascending and in compressed sparse row form.
     """
 
     order: Integers
@@ -28,7 +29,7 @@ class Ordering(NamedTuple):
 
 
 def minimum_degree_ordering(pattern: Pattern, max_work: float, max_fill: int) -> Ordering | None:
-    """A minimum-degree plan, unless it needs more multiplications or entries than allowed."""
+    """The ordering, or None if it needs over `max_work` multiplications or `max_fill` entries."""
     _, sources, targets = inner_transitions(pattern)
     size = pattern.size
     rank = np.arange(size) if size <= _NOT_WORTH_ORDERING else _min_degree(size, sources, targets)
@@ -44,7 +45,7 @@ def minimum_degree_ordering(pattern: Pattern, max_work: float, max_fill: int) ->
 
 
 def dense_ordering(size: int) -> Ordering:
-    """The plan for a chain in which any state may lead to any other."""
+    """The ordering for a chain in which any state may lead to any other."""
     order = np.arange(size)
     earlier = np.tril_indices(size, -1)[1].astype(np.uint32)
     later = np.triu_indices(size, 1)[1].astype(np.uint32)
@@ -72,7 +73,7 @@ def _min_degree(size: int, sources: Integers, targets: Integers) -> Integers:
 
 @kernel
 def _elimination_tree(starts: Integers, low: Integers, max_fill: int) -> tuple[Integers, Integers]:
-    """Each row's parent, and how many later rows it touches. Stops early past `max_fill`."""
+    """Each row's parent, and its count of entries in the upper factor. Stops past `max_fill`."""
     size = len(starts) - 1
     parent, seen = np.full(size, -1), np.full(size, -1)
     counts = np.zeros(size, np.int64)

@@ -1,4 +1,4 @@
-"""Which states of an absorbing chain lead to which."""
+"""The sparsity pattern of an absorbing chain: which states lead to which."""
 
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ def inner_transitions(pattern: Pattern) -> tuple[Integers, Integers, Integers]:
 
 @kernel
 def widest_level(pattern: Pattern) -> int:
-    """The most states at one distance from state 0, given that they are numbered by distance."""
+    """The most states at one distance from state 0. They must be in breadth-first order."""
     widest, first, end = 1, 0, 1
     while first < end:
         reach = end

@@ -1,8 +1,8 @@
 """Solves balance equations by iteration, to a proven relative error in every single state.
 
-The equations are x[j] = source[j] + sum of weight(i, j) x[i] over the states i that lead to j, with
-nothing negative in them. Dividing each by the current estimate of x[j] makes all states count
-alike, be they 300 orders of magnitude apart, and a Krylov method then corrects the estimate.
+The equations are x = source + P x, with nothing negative in them. Gauss-Seidel gives a first
+estimate. Dividing each equation by its own estimate makes all states count alike, even if they are
+300 orders of magnitude apart, and BiCGSTAB then corrects the estimate.
 """
 
 from typing import NamedTuple
@@ -22,7 +22,7 @@ _ROUNDING = 1e-15
 
 
 class Balance(NamedTuple):
-    """For each state j, the states that lead to it, ascending, and their weights."""
+    """The matrix P by rows: for each state, the states that lead to it, and their weights."""
 
     starts: Integers
     origins: Integers
@@ -31,7 +31,7 @@ class Balance(NamedTuple):
 
 @lean_kernel
 def gauss_seidel(balance: Balance, source: Floats, values: Floats, times: int) -> None:
-    """Gauss-Seidel, forward and then backward, so many times."""
+    """Improve `values` in place by `times` symmetric sweeps: forward and then backward."""
     size = len(values)
     for _ in range(times):
         for step in range(2 * size):

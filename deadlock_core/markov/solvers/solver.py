@@ -15,7 +15,7 @@ SolverMethod = Literal["direct", "iterative"]
 _QUICK_WORK = 1e9
 _LAST_RESORT_WORK = 5e10
 _MAX_FILL = 30_000_000
-# The widest level is eliminated as a dense block or nearly so, which rules out a quick reduction.
+# The widest breadth-first level fills in almost completely, so a wider one is slow to eliminate.
 _MAX_QUICK_WIDTH = 1500
 
 
@@ -28,7 +28,7 @@ class Solver(Protocol):
 
     @property
     def underflowed(self) -> bool:
-        """Whether some way out was too slow for floating point. Times are then lower bounds."""
+        """Whether some exit rate was too small for floating point. Times are then lower bounds."""
 
     def occupancy(self, entry: Floats) -> Floats:
         """The expected time in each state before absorption, after starting from `entry`."""
@@ -36,14 +36,14 @@ class Solver(Protocol):
 
 @dataclass(frozen=True)
 class System:
-    """A pattern with the plan for reducing it, if that is quick. It serves for any rates."""
+    """A chain's pattern and, if GTH elimination is quick, its ordering. It serves for any rates."""
 
     pattern: Pattern
     ordering: Ordering | None
 
     @classmethod
     def of(cls, pattern: Pattern) -> Self:
-        """Plan for a pattern whose states are numbered by their distance from the start."""
+        """The system of a pattern whose states are in breadth-first order."""
         narrow = widest_level(pattern) <= _MAX_QUICK_WIDTH
         return cls(
             pattern, minimum_degree_ordering(pattern, _QUICK_WORK, _MAX_FILL) if narrow else None
@@ -51,7 +51,7 @@ class System:
 
     @property
     def nbytes(self) -> int:
-        """The memory that the pattern and the plan take."""
+        """The memory that the pattern and the ordering take."""
         return sum(part.nbytes for part in (*self.pattern[1:], *(self.ordering or ())))
 
     def solver(self, rates: Floats) -> Solver:
@@ -62,7 +62,7 @@ class System:
 
 
 class _IterationFirst:
-    """Iterates, and falls back on a slow reduction if that cannot prove its accuracy."""
+    """Iterates, and falls back on a slow GTH elimination if that cannot prove its accuracy."""
 
     def __init__(self, pattern: Pattern, rates: Floats) -> None:
         self._pattern, self._rates = pattern, rates

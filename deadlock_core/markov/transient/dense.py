@@ -1,4 +1,7 @@
-"""Small chains, by matrices. The cost grows only with the logarithm of their stiffness."""
+"""The transient solution of small chains, by repeated squaring of a dense transition matrix.
+
+The cost grows only with the logarithm of the time, so stiff chains are no harder than others.
+"""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +26,7 @@ _ON_THE_STEP = 1e-9
 
 
 def batches(count: int, width: int) -> Iterator[slice]:
-    """Slices of `count` vectors, each quick enough to come between two reports of progress."""
+    """Split `count` vectors of this `width` into slices, and report progress between them."""
     rows = max(1, min(_WORK_BETWEEN_REPORTS // width**2, 4096))
     for first in range(0, count, rows):
         report(first / count)
@@ -31,9 +34,10 @@ def batches(count: int, width: int) -> Iterator[slice]:
 
 
 class BaseStep:
-    """A time so short that a regime makes about one jump in it, and which divides a `length`.
+    """The time step whose transition matrix is squared.
 
-    Given a `step`, it is that step of the discrete method, with exactly one jump.
+    The chain makes about one jump in it, and a power of two of them make up the `length`, if one is
+    given. For the discrete method it is the given `step`, with exactly one jump.
     """
 
     def __init__(self, generator: Generator, length: float | None, step: float | None) -> None:
@@ -48,7 +52,7 @@ class BaseStep:
         self._width = generator.width
 
     def matrix(self) -> Floats:
-        """The chance of each state a tick after each other."""
+        """The transition matrix over one base step."""
         if self.discrete:
             matrix = np.zeros((self._width, self._width))
             ends = np.repeat(np.arange(self._width), np.diff(self.jumps.starts).astype(int))
@@ -62,7 +66,7 @@ class BaseStep:
 
 
 class Propagator:
-    """Carries vectors through one regime, for any time up to its `length`."""
+    """Multiplies distributions by exp(Q t), for one generator Q and any t up to `length`."""
 
     def __init__(self, generator: Generator, length: float | None, step: float | None) -> None:
         self.base = BaseStep(generator, length, step)
@@ -71,7 +75,7 @@ class Propagator:
         self.squares = repeated_squares(self.base.matrix(), generator.chain.size, base_steps)
 
     def propagate(self, vectors: Floats, times: Floats) -> Floats:
-        """Move each row on by its time, in place."""
+        """Advance each row of `vectors` by its own time, in place."""
         base_steps = np.minimum(times, MOST_STEPS * min(self.base.time, 1)) / self.base.time
         whole = np.floor(base_steps + _ON_THE_STEP if self.base.discrete else base_steps)
         for rows in batches(*vectors.shape):
@@ -82,7 +86,7 @@ class Propagator:
 
 
 class DenseSolution:
-    """The readings at any time of a small chain without vacations."""
+    """The transient solution of a small chain without vacations."""
 
     def __init__(self, process: Process) -> None:
         self._propagator = propagator = Propagator(process.generators[0], None, process.step)
@@ -91,7 +95,7 @@ class DenseSolution:
         self.horizon = reliable_steps(propagator.squares.decay, surviving) * propagator.base.time
 
     def read(self, times: Floats) -> Floats:
-        """The reading at each time."""
+        """A row of outputs for each time."""
         propagator, outputs = self._propagator, np.empty((len(times), 4))
         for rows in batches(len(times), len(propagator.output_matrix)):
             vectors = np.zeros((len(times[rows]), len(propagator.output_matrix)))
@@ -117,11 +121,11 @@ class DenseCycles:
         self.tail_start = self._squares.tail_start
 
     def before(self, cycles: Floats) -> Floats:
-        """The reading at the start of each cycle, without a density."""
+        """The three probabilities among the outputs, at the start of each cycle."""
         return self._starts(cycles) @ self._output_matrix[:, : SURVIVING + 1]
 
     def within(self, cycles: Floats, segments: Integers, times: Floats) -> Floats:
-        """The reading a time into a segment of a cycle, counting the endings in that cycle only."""
+        """The outputs a time into a segment of a cycle, counting only absorption in that cycle."""
         distinct, which = np.unique(cycles, return_inverse=True)
         vectors = self._starts(distinct)
         vectors[:, self._size :] = 0

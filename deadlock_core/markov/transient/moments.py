@@ -1,7 +1,7 @@
-"""The mean and the spread of the time to deadlock under vacations.
+"""The first two moments of the time to deadlock under vacations.
 
-One cycle is one step of a discrete chain. State reduction gives the expected number of cycles that
-begin in each state, so nothing is truncated.
+One cycle is one step of a discrete chain. GTH elimination gives the expected number of cycles that
+begin in each state, so no sum is truncated.
 """
 
 import math
@@ -37,9 +37,9 @@ _LEAST_LOSS = 1e-304
 
 
 class Moments(NamedTuple):
-    """The mean, the second moment over its square, and the flow into each knot.
+    """The `mean`, E[T²] / mean² as `square`, and the relative probability of each knot.
 
-    Where floating point ran out, `absorptions` is None and `mean` is a lower bound.
+    If floating point overflowed, `absorptions` is None and `mean` is a lower bound.
     """
 
     method: SolverMethod
@@ -49,7 +49,10 @@ class Moments(NamedTuple):
 
 
 class _Interval(NamedTuple):
-    """A stretch of time, from each state: where it leads, and the integrals of 1 and of t."""
+    """An interval's transition matrix and, from each state, the integrals of S(t) and t S(t).
+
+    S is the survival function, and t counts from the start of the interval.
+    """
 
     length: float
     matrix: Floats
@@ -103,7 +106,7 @@ def _interval(generator: Generator, length: float, step: float | None) -> _Inter
 
 
 def _integrals(generator: Generator, base: BaseStep) -> tuple[Floats, Floats]:
-    """From each state, the integrals of 1 and of t over the time in a tick before the end."""
+    """From each state, the integrals of S(t) and of t S(t) over one base step."""
     output_matrix = generator.output_matrix()
     surviving = output_matrix[:, SURVIVING]
     if base.discrete:
@@ -127,7 +130,7 @@ def _by_elimination(cycle: _Interval, size: int) -> Moments:
         return Moments("direct", mean if math.isfinite(count) else 1e308 * float(time.min()))
     if not math.isfinite(mean):
         return Moments("direct", mean, None, visits @ ending)
-    # Visits that count as often as there were cycles before them.
+    # Each visit, weighted by the number of cycles before it.
     late = solver.occupancy(visits / count @ between)
     square = visits / count @ moment / mean + late @ (time / mean) * cycle.length
     return Moments("direct", mean, 2 * float(square) / (mean / count), visits @ ending)

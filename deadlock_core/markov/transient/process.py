@@ -1,4 +1,9 @@
-"""A network's absorbing chain together with its rates, which change as nodes come and go."""
+"""The absorbing chain of a network with its generators, one for each segment of a vacation cycle.
+
+A distribution over states is summed up by four outputs: the probabilities of having DEADLOCKED, of
+having ESCAPED to states that cannot deadlock, and of SURVIVING in neither; and the DENSITY of the
+time to deadlock.
+"""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +24,6 @@ from deadlock_core.rules.compiler import compile_network
 
 TimeMethod = Literal["exact", "discrete"]
 
-# The columns of a reading: three probabilities that add up to 1, and the rate into deadlock.
 DEADLOCKED, ESCAPED, SURVIVING, DENSITY = range(4)
 ABSORBED = slice(DEADLOCKED, SURVIVING)
 
@@ -29,7 +33,7 @@ _SHORTEST_STEP = 1e-150
 
 @dataclass(frozen=True)
 class Generator:
-    """A chain under one set of rates. Its vectors list the states and then the knots."""
+    """A chain with one set of rates. Its vectors list the transient states and then the knots."""
 
     chain: Chain
     rates: Floats
@@ -52,7 +56,7 @@ class Generator:
         return np.eye(1, self.width).ravel()
 
     def output_matrix(self) -> Floats:
-        """The matrix that turns a vector into a reading."""
+        """The matrix that turns a distribution over states into the four outputs."""
         chain = self.chain
         output_matrix = np.zeros((self.width, 4))
         output_matrix[: chain.size, SURVIVING] = 1
@@ -65,9 +69,10 @@ class Generator:
 
 @dataclass(frozen=True)
 class Process:
-    """One regime for each segment of the cycle. In the first, every node is on duty.
+    """A chain with a generator for each segment of the `cycle`, or just one if there is none.
 
-    `step` is the time step of the discrete method, and None in continuous time.
+    In the first segment every node is on duty. `step` is the time step of the discrete method, and
+    None in continuous time.
     """
 
     found: Absorbing
@@ -81,12 +86,12 @@ class Process:
         return self.found.chain.size
 
     def pieces(self) -> list[tuple[Generator, float]]:
-        """Each regime of the cycle, with how long it lasts."""
+        """The generator and the length of each segment of the cycle."""
         segments = self.cycle.segments if self.cycle else ()
         return [(self.generators[index], part.length) for index, part in enumerate(segments)]
 
     def jumps(self) -> list[float]:
-        """About how many jumps, or steps, each segment of the cycle takes."""
+        """About how many uniformized jumps, or discrete steps, each segment of the cycle takes."""
         return [
             max(1.0, length / self.step if self.step else length * generator.fastest())
             for generator, length in self.pieces()
@@ -105,7 +110,7 @@ def check_method(method: TimeMethod, step: float | None) -> None:
 def process_of(
     network: Network, found: Absorbing, method: TimeMethod, step: float | None
 ) -> Process:
-    """The process of a network. Vacations count at the nodes that bear on deadlock."""
+    """The process of a network. Only vacations at nodes that can affect deadlock count."""
     TIME_SCOPE.require(network)
     cycle = common_cycle([network.nodes[index] for index in sorted(found.kept)])
     net = compile_network(network, found.kept)
@@ -125,7 +130,7 @@ def process_of(
 
 
 def _time_step(cycle: VacationCycle | None, fastest: float, wanted: float | None) -> float:
-    """The step that is wanted, if it will do, or else the longest that will.
+    """The `wanted` step of the discrete method, checked, or by default the longest valid one.
 
     It must divide every segment and keep I + Q Δt stochastic: Huang, Knight and Palmer, Theorem 1.
     """

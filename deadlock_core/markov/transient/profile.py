@@ -1,4 +1,4 @@
-"""What the density does within a cycle: its extremes, and the periods that it falls into."""
+"""The density within a vacation cycle: its extremes, and its catch-up and steady periods."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,7 +9,7 @@ from deadlock_core.compiled import Floats
 from deadlock_core.markov.transient.process import DEADLOCKED, DENSITY, SURVIVING
 from deadlock_core.markov.transient.solution import PeriodicSolution, TransientSolution
 
-# Shares of a segment. They crowd toward its start, where the density changes fastest.
+# Positions in a segment, from 0 to 1. They are closest near 0, where the density changes fastest.
 _GRID = np.unique(np.concatenate((np.linspace(0, 1, 25), 2.0 ** -np.arange(1, 40, 0.5))))
 _ZOOM = np.linspace(0, 1, 9)
 _ZOOMS = 7
@@ -51,7 +51,7 @@ def envelope_of(solution: PeriodicSolution, times: Floats) -> Envelope:
 
 
 def _read(solution: PeriodicSolution, cycles: Floats, segment: int, shares: Floats) -> Floats:
-    """For each cycle, the readings at its row of shares of a segment."""
+    """For each cycle, the outputs at its own row of positions (0 to 1) in a segment."""
     outputs = solution.first.within(
         np.repeat(cycles, shares.shape[1]),
         np.full(shares.size, segment),
@@ -78,7 +78,7 @@ def _extremes(solution: PeriodicSolution, cycles: Floats, segment: int) -> list[
 
 
 def final_hazard(solution: TransientSolution) -> float:
-    """The rate of deadlock, given none so far, at which a course without vacations settles."""
+    """The limit of the hazard of deadlock, for a chain without vacations."""
     outputs = solution.read(solution.tail_start * 2.0 ** -np.arange(64))
     last = outputs[np.argmax(outputs[:, SURVIVING] > _UNDERFLOW)]
     return float(last[DENSITY] / max(last[SURVIVING], _UNDERFLOW))
@@ -107,7 +107,10 @@ def periods_of(
 def _catch_up(
     solution: PeriodicSolution, cycle: Floats, segment: int, steady_hazard: float
 ) -> float:
-    """The share of a segment after which the hazard keeps within a tenth of its widest gap."""
+    """The position in a segment (0 to 1) at which its catch-up period ends.
+
+    From there on, the hazard differs from the steady one by at most a tenth of its widest gap.
+    """
 
     def gaps(shares: Floats) -> Floats:
         outputs = _read(solution, cycle, segment, shares[None, :])[0]

@@ -1,6 +1,6 @@
-"""The times by which deadlock has a given chance.
+"""The quantiles of the time to deadlock.
 
-All shares are sought together, since a reading of many times costs little more than that of one.
+All are sought together, since evaluating many times costs little more than evaluating one.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ _MAX_ROUNDS = 20
 
 
 def find_quantiles(solution: TransientSolution, shares: Floats, smooth: bool) -> list[float | None]:
-    """The time of each share, or None if it is not reached within the horizon or 10^300."""
+    """The quantile of each share, or None if it lies beyond the solution's horizon or 10^300."""
     last = min(solution.horizon, LONGEST_TIME)
     times = np.append(_COARSE[last > _COARSE], last)
     passed = _excess(solution.read(times)[None], shares) > 0
@@ -32,17 +32,17 @@ def find_quantiles(solution: TransientSolution, shares: Floats, smooth: bool) ->
 
 
 def _excess(outputs: Floats, shares: Floats) -> Floats:
-    """How far each row of readings is past its share, from whichever end keeps more digits."""
+    """The CDF minus each row's share. Above the median it is found from 1 - CDF, for accuracy."""
     shares = shares[:, None]
     spared = outputs[..., SURVIVING] + outputs[..., ESCAPED]
     return np.where(shares <= 0.5, outputs[..., DEADLOCKED] - shares, 1 - shares - spared)
 
 
 def _narrow(solution: TransientSolution, shares: Floats, grid: Floats, smooth: bool) -> Floats:
-    """Close in on the time that each row of the grid brackets.
+    """Find the quantile that each row of the grid brackets.
 
-    Newton's method finishes a `smooth` curve in a few rounds. Cutting each bracket into sections
-    as well deals with the flats of vacations, and with the steps of the discrete method.
+    Newton's method finishes a `smooth` CDF in a few rounds. Each bracket is also cut into sections,
+    since the CDF is flat during vacations and has steps under the discrete method.
     """
     rows = np.arange(len(shares))
     for _ in range(_MAX_ROUNDS):

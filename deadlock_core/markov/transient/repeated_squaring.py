@@ -1,4 +1,8 @@
-"""Any power of a small absorbing chain's matrix, by squaring until the powers have settled."""
+"""Any power of a small absorbing chain's matrix, by repeated squaring.
+
+Squaring stops once the chain is quasi-stationary from every start. Higher powers then follow in
+closed form.
+"""
 
 import math
 from typing import NamedTuple
@@ -13,17 +17,18 @@ from deadlock_core.progress import report
 
 MOST_STEPS = 1e308
 RELIABLE_STEPS = 1e305
-"""Over more jumps than this, chances that underflow could add up to something."""
+"""Over more jumps than this, probabilities that underflow to 0 could add up to something."""
 _MAX_BYTES = 400_000_000
 _WORK_BETWEEN_REPORTS = 500_000_000
 _TOLERANCE = 1e-11
 
 
 class MatrixPowers(NamedTuple):
-    """The powers 1, 2, 4, ... of a matrix whose first `size` states are not absorbing.
+    """The powers 1, 2, 4, ... of a stochastic matrix whose first `size` states are transient.
 
-    From the last power on, what is still running is spread as `quasi_stationary` and shrinks by the factor
-    exp(-`decay`) a step. The absorbing entries of `quasi_stationary` say where the loss goes.
+    Beyond the last power, the surviving probability has the `quasi_stationary` distribution and
+    shrinks by the factor exp(-`decay`) a step. The entries of `quasi_stationary` from `size` on are
+    the shares of the absorbing states in that loss.
     """
 
     powers: Floats
@@ -33,19 +38,19 @@ class MatrixPowers(NamedTuple):
 
     @property
     def tail_start(self) -> float:
-        """The steps of the last power."""
+        """The exponent of the last power."""
         return 2.0 ** (len(self.powers) - 1)
 
 
 def decay_of(kept: float, lost: float) -> float:
-    """Minus the logarithm of the share that a step keeps, be that nearly all or nearly nothing."""
+    """-log(kept / (kept + lost)), accurate whichever of the two is tiny."""
     if lost <= NEGLIGIBLE:
         return 0.0
     return math.log1p(lost / kept if kept > 1e-300 * lost else 1e300)
 
 
 def reliable_steps(decay: float, surviving: float) -> float:
-    """For how many steps a tail can be trusted: one that underflows may hide a slow loss."""
+    """For how many steps an exponential tail can be trusted, given that its decay may underflow."""
     return math.inf if surviving == 0 or decay * RELIABLE_STEPS > 10 else RELIABLE_STEPS
 
 
@@ -65,7 +70,7 @@ def product(first: Floats, second: Floats) -> Floats:
 
 
 def repeated_squares(matrix: Floats, size: int, steps: float = MOST_STEPS) -> MatrixPowers:
-    """The ladder that serves for up to so many steps."""
+    """Square a matrix with `size` transient states, as often as powers up to `steps` need."""
     powers, quasi_stationary = [matrix], np.zeros(len(matrix))
     while 2.0 ** (len(powers) - 1) < min(steps, MOST_STEPS / 2):
         if _is_quasi_stationary(powers[-1], size, quasi_stationary):
@@ -82,7 +87,7 @@ def repeated_squares(matrix: Floats, size: int, steps: float = MOST_STEPS) -> Ma
 
 
 def too_stiff(size: int) -> TooLargeError:
-    """The refusal of a chain that is too large for matrices and too slow for vectors."""
+    """The error for a chain too large to square, which mixes too slowly for uniformization."""
     return too_large(f"its chain of {size:,} states takes too many events to settle")
 
 
@@ -113,9 +118,9 @@ def _alike(first: Floats, second: Floats) -> bool:
 
 @kernel
 def _is_quasi_stationary(matrix: Floats, size: int, quasi_stationary: Floats) -> bool:
-    """Whether all rows, given that they still run, have one shape, which is written to `quasi_stationary`.
+    """Whether all rows have one distribution given survival. It is written to `quasi_stationary`.
 
-    As this covers every start, no second regime can be hiding.
+    Every starting state is tested, so a slowly draining second regime cannot be missed.
     """
     surviving, longest = np.zeros(size), 0
     for row in range(size):
@@ -134,7 +139,7 @@ def _is_quasi_stationary(matrix: Floats, size: int, quasi_stationary: Floats) ->
 
 @kernel
 def apply_power(squares: MatrixPowers, vectors: Floats, steps: Floats) -> None:
-    """Move each row on by its whole number of steps."""
+    """Multiply each row of `vectors`, in place, by the matrix to the power of its `steps`."""
     top = len(squares.powers) - 1
     tail_start, scratch = 2.0**top, np.empty(vectors.shape[1])
     for row in range(len(vectors)):

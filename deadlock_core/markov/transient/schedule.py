@@ -29,7 +29,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class VacationCycle:
-    """The shortest time after which all vacations repeat, cut wherever a node comes or goes."""
+    """The common period of all vacations, split wherever a node goes on or off duty."""
 
     length: float
     segments: tuple[Segment, ...]

@@ -1,4 +1,4 @@
-"""The course of a process over time, by whichever method suits its size."""
+"""The transient solution of an absorbing chain, by whichever method suits its size."""
 
 from typing import Protocol
 
@@ -14,25 +14,29 @@ from deadlock_core.markov.transient.sparse import SparseSolution, exponential_ta
 from deadlock_core.markov.transient.sparse_periodic import SparseCycles
 
 MAX_SMALL_STATES = 150
-"""Up to so many states, matrices are quicker than vectors."""
+"""Up to this many states, repeated squaring is quicker than sparse uniformization."""
 _MAX_DENSE_ENTRIES = 1500**2
 _MAX_WORK = 1e10
 
 
 class TransientSolution(Protocol):
-    """Readings at any time up to the `horizon`. From `tail_start` on, they only shrink by a factor."""
+    """The four outputs (see `process`) at any time up to the `horizon`.
+
+    From `tail_start` on the chain is quasi-stationary, so survival decays at a constant rate.
+    """
 
     tail_start: float
     horizon: float
 
     def read(self, times: Floats) -> Floats:
-        """The reading at each time."""
+        """A row of outputs for each time."""
 
 
 class PeriodicSolution:
-    """The course under vacations: the first cycles as computed, and the later in closed form.
+    """The transient solution under vacations.
 
-    `jumps` is about how many a cycle takes.
+    The `first` cycles are computed one by one. Once the chain is quasi-stationary, each later cycle
+    is the last of those times a constant factor. `jumps` is about how many jumps a cycle takes.
     """
 
     def __init__(
@@ -52,17 +56,17 @@ class PeriodicSolution:
         )
 
     def ends(self, cycles: Floats) -> Floats:
-        """The reading at the end of some of the first cycles, with the endings in each only."""
+        """The outputs at the end of each computed cycle, counting only absorption within it."""
         segments = np.full(len(cycles), len(self.lengths) - 1)
         return self.first.within(cycles, segments, self.lengths[segments])
 
     def representative(self, cycles: Floats) -> tuple[Floats, Floats]:
-        """For each cycle, the one of the first that it is like, and minus the log of the factor."""
+        """For each cycle, the computed cycle r and the exponent x for which it is r times exp(-x)."""
         like = np.minimum(cycles, self.first.tail_start)
         return like, np.minimum(cycles - like, MOST_STEPS / max(self.decay, 1)) * self.decay
 
     def locate(self, times: Floats, cycle: float = 0) -> tuple[Floats, Integers, Floats]:
-        """The cycle, the segment and the time into it, of times from the start of a `cycle`."""
+        """The cycle, the segment and the time into it, for times counted from a `cycle`'s start."""
         length = self.cycle.length
         cycles, offsets = np.divmod(np.minimum(times, MOST_STEPS * min(length, 1)), length)
         segments = np.searchsorted(self.starts, offsets, side="right") - 1
@@ -70,7 +74,7 @@ class PeriodicSolution:
         return cycles + cycle, segments, into
 
     def read(self, times: Floats, cycle: float = 0) -> Floats:
-        """The reading at each time from the start of a `cycle`."""
+        """A row of outputs for each time, counted from the start of a `cycle`."""
         cycles, segments, into = self.locate(times, cycle)
         like, exponents = self.representative(cycles)
         outputs: Floats = self.first.within(like, segments, into) * np.exp(-exponents)[:, None]
@@ -84,9 +88,10 @@ class PeriodicSolution:
 
 
 class MixedSolution:
-    """The course of a network that is in deadlock at time 0, unless its start is `free`.
+    """The transient solution of a network that may be deadlocked at time 0.
 
-    Without a `later` course, a free start never deadlocks.
+    `at_once` has the probability of starting in each knot, and `free` that of starting in none. The
+    network then follows the `later` solution or, if there is none, never deadlocks.
     """
 
     def __init__(self, free: float, at_once: Floats, later: TransientSolution | None) -> None:
@@ -96,26 +101,26 @@ class MixedSolution:
         )
 
     def read(self, times: Floats) -> Floats:
-        """The reading at each time."""
+        """A row of outputs for each time."""
         later = self._later.read(times) if self._later else np.eye(4)[[ESCAPED] * len(times)]
         outputs: Floats = self._free * later + self._at_once * np.eye(4)[DEADLOCKED]
         return outputs
 
 
 def sparse_budget(process: Process, matrices_fit: bool) -> float:
-    """How much work to spend on vectors before giving up, or before turning to matrices."""
+    """The multiplications to spend on sparse uniformization before squaring, or giving up."""
     return min(_MAX_WORK, process.size**3) if matrices_fit else _MAX_WORK
 
 
 def too_large_for_steps(process: Process) -> TooLargeError:
-    """The refusal of the discrete method, which needs matrices."""
+    """The error raised when a chain is too large for the discrete method's dense matrices."""
     return TooLargeError(
         f'A chain of {process.size:,} states is too large for the method "discrete". Use "exact".'
     )
 
 
 def solve_transient(process: Process) -> TransientSolution:
-    """Vectors for a large chain, and matrices for a small one or where vectors are too slow."""
+    """Sparse uniformization for a large chain, and repeated squaring for a small or stiff one."""
     fits = process.generators[0].width ** 2 * len(process.generators) <= _MAX_DENSE_ENTRIES
     if process.step is not None and not fits:
         raise too_large_for_steps(process)

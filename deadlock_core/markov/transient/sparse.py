@@ -1,4 +1,4 @@
-"""Large chains, by following one vector jump by jump until its shape has settled."""
+"""The transient solution of large chains, by uniformization until they are quasi-stationary."""
 
 import math
 
@@ -29,7 +29,7 @@ from deadlock_core.progress import portion, report
 
 MAX_JUMPS = 1_000_000
 _WORK_BETWEEN_REPORTS = 20_000_000
-# Spare jumps give every state a chance to stay, without which the vector could swing for ever.
+# A rate above the fastest gives every state a self-loop, which makes the jump chain aperiodic.
 _SPARE_RATE = 1.1
 _UNCHANGED = 1e-8
 _CONFIRMED = 2e-7
@@ -41,7 +41,7 @@ _POINTS_BETWEEN_REPORTS = 200
 def uniformize(
     jumps: JumpMatrix, output_matrix: Floats, vector: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
-    """The readings after 0, 1, 2, ... jumps, one for each weight, and the weighted sum of vectors.
+    """The outputs after 0, 1, 2, ... jumps, and the sum of those vectors times their `weights`.
 
     It stops early once the weights are falling and no entry of the sum grows any more.
     """
@@ -96,7 +96,7 @@ def _read(output_matrix: Floats, vector: Floats, output: Floats) -> None:
 
 
 def poisson_mixture(outputs: Floats, means: Floats) -> Floats:
-    """The readings after Poisson numbers of jumps, from those after whole numbers of them."""
+    """The outputs after a Poisson number of jumps with each mean, from those after 0, 1, 2, ..."""
     mixed = np.zeros((len(means), outputs.shape[1]))
     for first in range(0, len(means), _POINTS_BETWEEN_REPORTS):
         report(first / len(means))
@@ -115,7 +115,7 @@ def _poisson_mixture(outputs: Floats, means: Floats, mixed: Floats) -> None:
 
 
 def given_survival(vector: Floats, size: int) -> Floats:
-    """The chance of each state, given that the network is still running."""
+    """The distribution over the `size` transient states, given that the chain is in one."""
     conditional: Floats = vector[:size] / max(vector[:size].sum(), NEGLIGIBLE)
     return conditional
 
@@ -126,7 +126,10 @@ def agree(first: Floats, second: Floats, tolerance: float) -> bool:
 
 
 def exponential_tail(last: Floats, loss: Floats, exponents: Floats) -> Floats:
-    """A reading after what runs has shrunk by each factor exp(-exponent), ending as `loss` does."""
+    """The outputs `last`, after survival has shrunk by each factor exp(-exponent).
+
+    What is lost goes to deadlock and to escape in the proportions of `loss`.
+    """
     outputs = np.outer(np.exp(-exponents), last)
     shares = loss / (loss.sum() or 1.0)
     outputs[:, ABSORBED] = last[ABSORBED] - np.outer(np.expm1(-exponents), last[SURVIVING] * shares)
@@ -134,7 +137,10 @@ def exponential_tail(last: Floats, loss: Floats, exponents: Floats) -> Floats:
 
 
 class SparseSolution:
-    """The readings of a large chain without vacations, up to a `horizon` if it has not settled."""
+    """The transient solution of a large chain without vacations.
+
+    If the budget of `work` ends before the chain is quasi-stationary, its `horizon` is finite.
+    """
 
     def __init__(self, process: Process, work: float) -> None:
         generator = process.generators[0]
@@ -170,10 +176,11 @@ class SparseSolution:
             self.horizon = _greatest_mean(self._jumps) / self._rate
 
     def _has_exponential_tail(self, process: Process, conditional: Floats) -> bool:
-        """Whether the shape lasts for ever, by the exact time that it leaves in each state.
+        """Whether the distribution given survival is truly quasi-stationary.
 
-        A vector can stand all but still while a second regime drains or fills. Only if the time
-        to be spent in every state is its chance over the hazard is the tail exponential.
+        It can seem constant while a second metastable regime slowly drains or fills. If it is
+        quasi-stationary, the exact time still to be spent in each state is its probability divided
+        by the hazard.
         """
         try:
             with portion(1, 1):
@@ -186,14 +193,14 @@ class SparseSolution:
         return agree(conditional, times * self._hazard, _CONFIRMED)
 
     def _add_tail(self) -> None:
-        """Extend the readings to where the jumps before the tail no longer count."""
+        """Extend the outputs in closed form, until Poisson mixtures lie wholly within the tail."""
         self._switch = most_jumps(self._jumps) / (1 - self._hazard)
         further = np.arange(most_jumps(self._switch) - self._jumps, dtype=np.float64)
         tail = exponential_tail(self._last, self._loss, -math.log1p(-self._hazard) * further)
         self._outputs = np.concatenate((self._outputs, tail))
 
     def read(self, times: Floats) -> Floats:
-        """The reading at each time."""
+        """A row of outputs for each time."""
         means = np.minimum(times, MOST_STEPS / max(self._rate, 1)) * self._rate
         if len(self._outputs) == self._jumps:
             return poisson_mixture(self._outputs, means)
@@ -206,5 +213,5 @@ class SparseSolution:
 
 
 def _greatest_mean(jumps: int) -> float:
-    """A mean for which more than so many jumps are out of the question, by Chernoff's bound."""
+    """The largest Poisson mean at which exceeding `jumps` is negligible, by Chernoff's bound."""
     return float(-jumps * lambertw(-math.exp(math.log(_UNDERFLOW) / jumps - 1)).real)

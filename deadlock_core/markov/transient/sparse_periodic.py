@@ -1,4 +1,4 @@
-"""Large chains with vacations, by following one vector cycle by cycle until it has settled."""
+"""Large chains with vacations, by uniformization cycle by cycle until they are quasi-stationary."""
 
 import numpy as np
 
@@ -25,7 +25,7 @@ _NOTHING_LEFT = 1e-30
 
 
 class _UniformizedSegment:
-    """One segment of the cycle."""
+    """The jump matrices and Poisson weights of one segment of the cycle."""
 
     def __init__(self, generator: Generator, length: float) -> None:
         self.length, self.rate = length, max(generator.fastest(), 1 / length)
@@ -37,15 +37,15 @@ class _UniformizedSegment:
 
 
 class SparseCycles:
-    """The cycles up to the one from which all are alike but for a factor.
+    """The first cycles of a large chain, up to the one that all later ones repeat but for a factor.
 
-    For each cycle, `integrals` has the integrals of 1 and of t over the time in it before the end, and
-    `absorptions` the chance of each knot.
+    For each cycle, `integrals` has those of S(t) and of t S(t), where S is the survival function
+    and t counts from the cycle's start. `absorptions` has the probability of each knot within it.
     """
 
     def __init__(self, process: Process, work: float) -> None:
         pieces, self._size = process.pieces(), process.size
-        # A walk goes on for some nine standard deviations, and each cycle takes up to three walks.
+        # Uniformization takes some nine standard deviations of jumps, up to three times a cycle.
         jumps = sum(mean + 9 * mean**0.5 + 10 for mean in process.jumps())
         entries = len(process.generators[0].rates) + process.size
         allowed = int(min(MAX_JUMPS, work / entries / 3) / jumps)
@@ -59,10 +59,10 @@ class SparseCycles:
         self.tail_start = float(len(self._outputs) - 1)
 
     def _follow(self, vector: Floats, allowed: int) -> None:
-        """Go on until the hazard is the same from every start, so no second regime can be hiding.
+        """Compute cycles until the hazard per cycle is the same from every starting state.
 
-        `ending / lasting` is the chance to end in the next cycle after lasting so many from each
-        state. Whatever the start, all later hazards lie between its least and greatest entries.
+        From each state, `ending / survival` is the chance of absorption in the next cycle, given
+        survival so far. All later hazards lie between its least and greatest entries.
         """
         size, before = self._size, [np.array([0.0, 0.0, 1.0])]
         survival = (np.arange(len(vector)) < size).astype(float)
@@ -90,7 +90,7 @@ class SparseCycles:
         raise too_stiff(size)
 
     def _advance_cycle(self, vector: Floats) -> Floats:
-        """The vector a cycle later. What happens on the way is noted."""
+        """The distribution a cycle later. The cycle's outputs and integrals are stored."""
         self._outputs.append([])
         integrals, start = np.zeros(2), 0.0
         for piece in self._pieces:
@@ -104,17 +104,17 @@ class SparseCycles:
         return vector
 
     def _expect_after_cycle(self, values: Floats) -> Floats:
-        """From each state, the expected value a cycle later."""
+        """From each state, the expectation of `values` at the state reached a cycle later."""
         for piece in reversed(self._pieces):
             values = uniformize(piece.backward, piece.output_matrix, values, piece.chances)[1]
         return values
 
     def before(self, cycles: Floats) -> Floats:
-        """The reading at the start of each cycle, without a density."""
+        """The three probabilities among the outputs, at the start of each cycle."""
         return self._before.take(cycles.astype(int), axis=0)
 
     def within(self, cycles: Floats, segments: Integers, times: Floats) -> Floats:
-        """The reading a time into a segment of a cycle, counting the endings in that cycle only."""
+        """The outputs a time into a segment of a cycle, counting only absorption in that cycle."""
         outputs = np.empty((len(times), 4))
         pieces = cycles.astype(int) * len(self._pieces) + segments
         for piece in np.unique(pieces):

@@ -19,7 +19,10 @@ _LEAST_WEIGHT = 1e-305
 
 
 class JumpMatrix(NamedTuple):
-    """A sparse matrix: entry j of a product is the sum of `chances` times entries `origins`."""
+    """A sparse matrix: entry j of a product is the sum of `chances` times entries `origins`.
+
+    Those of entry j are listed from `starts[j]` up to `starts[j + 1]`.
+    """
 
     starts: Integers
     origins: Integers
@@ -55,7 +58,7 @@ def jump(jumps: JumpMatrix, vector: Floats, factor: float, result: Floats) -> No
 
 @kernel
 def advance(jumps: JumpMatrix, vectors: Floats, means: Floats) -> None:
-    """Move each row on by a Poisson number of jumps, whose mean is at most 1."""
+    """Advance each row, in place, by a Poisson number of jumps with its own mean of at most 1."""
     term, following = np.empty(vectors.shape[1]), np.empty(vectors.shape[1])
     for row in range(len(vectors)):
         for state in range(len(term)):
@@ -80,7 +83,7 @@ def most_jumps(mean: float) -> int:
 
 @kernel
 def poisson(mean: float) -> tuple[int, Floats]:
-    """The least count that has a chance in floating point, and the chances from there on."""
+    """The Poisson probabilities that do not underflow, and the count of the first of them."""
     mode = int(mean)
     reach = most_jumps(mean) - mode
     weights = np.empty(2 * reach + 1)
@@ -106,9 +109,10 @@ def chances_of_jumps(mean: float) -> Floats:
 
 
 def time_weights(chances: Floats) -> Floats:
-    """For each count of jumps, the integrals of 1 and of t over the time spent at that count.
+    """For each count k, the expected integrals of 1 and of t over the time with k jumps so far.
 
-    Time runs up to the moment at which the counts have these `chances`, in mean gaps between jumps.
+    `chances` is the Poisson distribution of the jumps by the end of the interval. Time is in units
+    of the mean gap between jumps.
     """
     at_least = np.append(np.cumsum(chances[::-1])[::-1], (0, 0))
     return np.column_stack((at_least[1:-1], np.arange(1, len(chances) + 1) * at_least[2:]))
