@@ -116,7 +116,7 @@ def fewest_beds(
 
 
 class _Search:
-    """A greedy search: add beds where they help most until the target is met, then remove spares."""
+    """A greedy search: add beds where they help most, then remove those that are spare."""
 
     def __init__(self, check: FeasibilityCheck[Extra], size: int, limit: int) -> None:
         self._check, self._units, self._limit = check, range(size), limit

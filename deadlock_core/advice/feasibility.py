@@ -19,7 +19,7 @@ Candidate = TypeVar("Plan", bound=Hashable)
 _SECONDS = 22
 _LEAST_SECONDS = 5
 _SOLUTIONS = 80
-"""If the first candidate is solved quickly, the budget is cut to the cost of this many solutions."""
+"""If the first candidate is solved quickly, the budget is cut to this many such solutions."""
 _SECONDS_TO_SCREEN = 0.04
 _SECONDS_TO_SCREEN_RISK = 0.12
 _SECONDS_TO_CONFIRM = 0.8
@@ -89,7 +89,7 @@ class FeasibilityCheck(Generic[Candidate]):
         return exact.value > self.target.at_most
 
     def screen(self, candidate: Candidate) -> Estimate | None:
-        """The target's measure, exact or from a short simulation. None if the network is unstable."""
+        """The target's measure, exact or from a short simulation. None if unstable."""
         if candidate not in self._screened:
             found = self._exact(candidate)
             if found is None and candidate not in self._unstable:

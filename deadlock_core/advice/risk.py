@@ -25,7 +25,7 @@ _EVENTS_TO_START_A_RUN = 30
 _TRANSITIONS_PER_EVENT = 40
 """How many transitions uniformization handles in the time that one event is simulated."""
 _JUMPS_TO_CONVERGE = 20_000
-"""About how many jumps a hospital's chain takes to become quasi-stationary. Later times are free."""
+"""About the jumps that a hospital's chain takes to become quasi-stationary. The rest is free."""
 
 
 @dataclass(frozen=True)

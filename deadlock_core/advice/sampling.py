@@ -24,7 +24,7 @@ from deadlock_core.simulation.long_run import RUNS, replicate_long_run, simulate
 from deadlock_core.simulation.warm_up import slowest_stay
 
 _STAYS_PER_RUN = 70
-"""The shortest run, in mean stays at the slowest node. Its warm-up, a seventh, is then ten stays."""
+"""The shortest run, in mean stays at the slowest node. Its warm-up, a seventh, is ten stays."""
 _PILOT_PRECISION = 0.02
 _EVENTS_PER_STATE_AND_NODE = 30
 _EVENTS_TO_SET_UP = 10_000
@@ -39,7 +39,7 @@ They leave out repeated services, and those of the customers present at the star
 
 @dataclass(frozen=True)
 class Totals:
-    """The long run of one network. `samples` has a sample for each estimate of `Figures`, by name."""
+    """The long run of one network, with a sample for each estimate of `Figures`, by name."""
 
     samples: dict[str, Sample]
     nodes: tuple[NodeMeasures, ...]
@@ -188,7 +188,7 @@ def _can_lose(network: Network) -> bool:
 
 
 def _can_swap(network: Network) -> bool:
-    return network.blocking == "BAS" and not why_never(network)
+    return network.mechanism.after_service and not why_never(network)
 
 
 def _longest_block(network: Network) -> float:

@@ -115,9 +115,9 @@ def allocate_buffers(
         checked_costs(graph, costs),
         checked_limits(graph, limits, capacities),
     )
-    if network.blocking == "BBS-SNO":
+    if network.mechanism.vacates:
         return _for_vacated_servers(network, problem, method, time_limit)
-    if network.blocking != "RS-RD":
+    if not network.mechanism.redraws:
         return _allocate(problem, method, time_limit)
     if method != "auto":
         raise UnsupportedError(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from deadlock_core.buffers.graph import CYCLES_SCOPE
 from deadlock_core.errors import UnsupportedError
 from deadlock_core.model.cycles import CycleFinder
 from deadlock_core.model.network import Network
@@ -65,12 +66,16 @@ def deadlock_freedom(network: Network, *, population: int | None = None) -> Dead
 
 
 def population_of(network: Network, population: int | None) -> int:
-    """The population to plan for: the one given, or else the closed network's own."""
+    """The population to plan for: the one given, or else the closed network's own.
+
+    It refuses a network whose cycles do not decide whether it can deadlock.
+    """
     if network.population is None:
         raise UnsupportedError(
             "This network is open, so no capacity outlasts its arrivals. Give it a population to "
             "make it closed, or ask for its time to deadlock."
         )
+    CYCLES_SCOPE.require(network)
     return network.population if population is None else checked_count("The population", population)
 
 
@@ -78,7 +83,7 @@ def _tight_cycles(network: Network) -> list[Cycle]:
     """The tightest cycle through each node that has one which can fill, tightest first."""
     room = effective_capacities(network)
     names = network.names
-    if network.blocking == "RS-RD":
+    if network.mechanism.redraws:
         return [Cycle(names, int(room.sum()))] if room.sum() < math.inf else []
     return [
         Cycle(tuple(names[node] for node in cycle), int(room[list(cycle)].sum()))

@@ -9,11 +9,22 @@ import networkx as nx
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.model.cycles import Successors
+from deadlock_core.model.distributions import SHAPES
+from deadlock_core.model.features import Scope
+from deadlock_core.model.mechanisms import BAS, BBS_SNO, BBS_SO, RS_FD, RS_RD
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import successors_of
 
 Graph: TypeAlias = "Mapping[Any, Iterable[Any]] | nx.DiGraph[Any]"
 """A networkx `DiGraph`, or a mapping from each node to those that follow it."""
+
+CYCLES_SCOPE = Scope(
+    (BAS, BBS_SO, BBS_SNO, RS_FD, RS_RD),
+    SHAPES,
+    fields=("willingness", "vacation"),
+    method="the analysis of cycles",
+)
+"""Whether a closed network can fill a cycle does not depend on when anything happens."""
 
 
 class Numbered(NamedTuple):
@@ -39,6 +50,7 @@ class Numbered(NamedTuple):
 def numbered(graph: "Network | Graph") -> Numbered:
     """The routes of a network or the arcs of a graph. An arc that is given twice counts once."""
     if isinstance(graph, Network):
+        CYCLES_SCOPE.require(graph)
         return numbered(dict(enumerate(successors_of(graph))))._replace(names=graph.names)
     rows = dict(graph.adjacency()) if isinstance(graph, nx.DiGraph) else graph
     if not isinstance(rows, Mapping) or not rows:

@@ -18,7 +18,7 @@ def unsafe_routes(network: Network, *, population: int | None = None) -> set[tup
     population = population_of(network, population)
     room = effective_capacities(network)
     sources, targets = np.nonzero(np.array(network.routing))
-    if network.blocking == "RS-RD":
+    if network.mechanism.redraws:
         tightest = np.full(len(sources), room.sum())
     else:
         ways = dijkstra(csr_array((room[targets], (sources, targets)), (len(room), len(room))))

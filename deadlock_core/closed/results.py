@@ -1,15 +1,17 @@
 """A node's measures from what a closed form knows of it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from deadlock_core.closed.conditions import customers
 from deadlock_core.closed.product_form import busy_servers
+from deadlock_core.closed.truncated import departures
 from deadlock_core.compiled import Floats
 from deadlock_core.model.network import Network
-from deadlock_core.results.long_run import NodeMeasures
+from deadlock_core.results.long_run import NodeMeasures, SteadyState
 
 
 def measures(
@@ -47,3 +49,18 @@ def node_measures(
     means = np.broadcast_to(blocked, len(shares))
     toward = {network.nodes[target].name: float(means[target]) for target in np.flatnonzero(shares)}
     return measures(node.name, rates, top_rate, distribution, throughput, toward)
+
+
+def truncated_state(method: str, network: Network, weights: Sequence[Floats]) -> SteadyState:
+    """The long run of a truncated product form, from each node's log weights up to its capacity."""
+    busy = [
+        busy_servers(node, len(own) - 1) for node, own in zip(network.nodes, weights, strict=True)
+    ]
+    capacities = [node.capacity for node in network.nodes]
+    found = departures(weights, busy, capacities, network.routing, customers(network))
+    nodes = []
+    for index, (chances, admitted, refused) in enumerate(found):
+        occupied = float(chances @ busy[index])
+        throughput = network.nodes[index].service_rate * occupied * admitted
+        nodes.append(node_measures(network, index, chances, throughput, occupied * refused))
+    return SteadyState(method, "exact", tuple(nodes))

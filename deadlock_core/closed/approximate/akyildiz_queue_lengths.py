@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import akyildiz_throughput, scope
+from deadlock_core.closed.approximate import akyildiz_throughput
 from deadlock_core.closed.approximate.marie import equivalent_rates
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.product_form import log_constants, log_weights
@@ -37,7 +37,7 @@ def means_by_listing(network: Network) -> Floats:
         weights = list(map(log_weights, visits, rates))
         weights[0] -= log_constants(weights, customers)[-1]
     table, sources = np.array(weights), _sources(network, visits)
-    limits = np.array(scope.limits(network))
+    limits = np.array(conditions.limits(network))
     state, means = np.zeros(size, np.int64), np.zeros(size)
     state[0] = customers
     states = _unlimited_states(network)
@@ -50,7 +50,7 @@ def means_by_listing(network: Network) -> Floats:
 def means_on_ring(network: Network, order: list[int]) -> Floats:
     """The same sum for an exponential ring, where the overflow can be carried node by node."""
     rates = np.array([node.service_rate for node in network.nodes])
-    loads, limits = rates.min() / rates, np.array(scope.limits(network))
+    loads, limits = rates.min() / rates, np.array(conditions.limits(network))
     means = np.zeros(len(order))
     for place, node in enumerate(order):
         report(place / len(order))
@@ -156,8 +156,8 @@ def _quick_ring(network: Network) -> list[int] | None:
     """The order of the nodes, if `means_on_ring` applies."""
     most = min(_MAX_RING_CUSTOMERS, _MAX_RING_CELLS // len(network.nodes))
     small = conditions.customers(network) <= most
-    exponential = scope.shapes("exponential")(network) is None
-    return scope.ring_order(network) if small and exponential else None
+    exponential = all(node.service_shape == "exponential" for node in network.nodes)
+    return conditions.ring_order(network) if small and exponential else None
 
 
 def _few_states(network: Network) -> str | None:
@@ -180,6 +180,7 @@ METHOD = approximation(
     NAME,
     source="Akyildiz (1989); section 3.1.2 of Onvural (1990)",
     measures=("throughput", "utilisation", "mean_customers"),
+    scope=akyildiz_throughput.SCOPE,
     checks=(*akyildiz_throughput.CHECKS, _few_states),
     solve=_solve,
 )

@@ -7,11 +7,12 @@ import math
 from bisect import bisect_left
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.marie import equivalent_rates, why_too_many_phases
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.approximate.states import count_states
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.closed.product_form import log_constants, log_weights
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.results.long_run import SteadyState
@@ -22,7 +23,7 @@ NAME = "akyildiz-throughput"
 def equivalent_population(network: Network) -> int:
     """The population that gives the nearest number of states when no node can fill."""
     size, population = len(network.nodes), conditions.customers(network)
-    states = count_states(scope.capacities(network), population)
+    states = count_states(conditions.capacities(network), population)
 
     def unlimited_states(customers: int) -> int:
         return math.comb(size + customers - 1, size - 1)
@@ -49,10 +50,9 @@ def _solve(network: Network) -> SteadyState:
     return from_throughput(NAME, network, estimate_throughput(network))
 
 
+SCOPE = closed_scope((BAS,), ("exponential", "coxian"))
 CHECKS = (
-    scope.blocking("BAS"),
-    scope.single_servers,
-    scope.shapes("exponential", "coxian"),
+    conditions.why_several_servers,
     conditions.why_can_deadlock,
     why_too_slow,
 )
@@ -60,6 +60,7 @@ METHOD = approximation(
     NAME,
     source="Akyildiz (1988); Algorithms 1 and 2 of Onvural (1990)",
     measures=("throughput", "utilisation"),
+    scope=SCOPE,
     checks=CHECKS,
     solve=_solve,
 )

@@ -6,10 +6,11 @@ Onvural (1987), as Lemma 9 of Onvural (1990). They rest on that paper's Conjectu
 from dataclasses import dataclass, replace
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.closed.product_form import unlimited_throughputs, why_too_large
 from deadlock_core.errors import UnsupportedError
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import successors_of
 from deadlock_core.results.long_run import SteadyState
@@ -46,7 +47,7 @@ def throughput_bounds(network: Network) -> ThroughputBounds:
     """
     if reason := METHOD.objection(network):
         raise UnsupportedError(f"The lemma that bounds the throughput does not apply. {reason}")
-    capacities = scope.capacities(network)
+    capacities = conditions.capacities(network)
     most = _never_empty(network)
     unlimited = unlimited_throughputs(network, most)
     least = max(min(capacities[node] for node in targets) for targets in successors_of(network))
@@ -57,7 +58,7 @@ def throughput_bounds(network: Network) -> ThroughputBounds:
 
 def _never_empty(network: Network) -> int:
     """The fewest customers that leave no node empty."""
-    capacities = scope.capacities(network)
+    capacities = conditions.capacities(network)
     return sum(capacities) - min(capacities) + 1
 
 
@@ -83,7 +84,8 @@ METHOD = approximation(
     NAME,
     source="Onvural (1987); Lemma 9 of Onvural (1990)",
     measures=(),
-    checks=(scope.blocking("BAS"), scope.single_servers, scope.shapes("exponential"), _finite),
+    scope=closed_scope((BAS,)),
+    checks=(conditions.why_several_servers, _finite),
     solve=_solve,
     kind="bound",
 )

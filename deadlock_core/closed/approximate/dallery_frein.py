@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput, not_converged
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.compiled import Floats, Integers, inline, kernel, lean_kernel
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.progress import report
 from deadlock_core.results.long_run import SteadyState
@@ -60,9 +61,9 @@ class _Queue(NamedTuple):
 
 
 def _solve(network: Network) -> SteadyState:
-    order = scope.upstream_order(network)
+    order = conditions.upstream_order(network)
     rates = np.array([network.nodes[node].service_rate for node in order])
-    limits = np.array(scope.limits(network))[order]
+    limits = np.array(conditions.limits(network))[order]
     ring, note = _Ring(rates.min() / rates, limits, conditions.customers(network)), None
     if _try(ring, 1, np.zeros(0)).excess < -_TOLERANCE:
         ring, note = ring._replace(always_slowed=True), _SLOWED_NOTE
@@ -177,12 +178,11 @@ METHOD = approximation(
     NAME,
     source="Dallery and Frein (1989); Algorithms 4 and 5 of Onvural (1990)",
     measures=("throughput", "utilisation", "mean_customers"),
+    scope=closed_scope((BAS,)),
     checks=(
-        scope.blocking("BAS"),
         conditions.why_no_ring,
-        scope.why_no_nonblocking_node,
-        scope.single_servers,
-        scope.shapes("exponential"),
+        conditions.why_no_nonblocking_node,
+        conditions.why_several_servers,
     ),
     solve=_solve,
 )

@@ -8,7 +8,6 @@ with the right mean population gives g and y. Then x is adjusted until the flows
 import numpy as np
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.flows import Routes, moving_shares, work_of
 from deadlock_core.closed.approximate.pseudo_open import Queues, solve_queues
 from deadlock_core.closed.approximate.results import (
@@ -17,8 +16,11 @@ from deadlock_core.closed.approximate.results import (
     from_distribution,
 )
 from deadlock_core.closed.approximate.roots import find_root
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.closed.product_form import marginals
 from deadlock_core.compiled import Floats
+from deadlock_core.model.distributions import SHAPES
+from deadlock_core.model.mechanisms import RS_RD
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import SteadyState
 
@@ -46,7 +48,7 @@ def _solve(network: Network) -> SteadyState:
         return gaps - float(shifts.mean())
 
     shifts = find_root(imbalance, np.zeros(len(start)), "The search for flows that balance")
-    rows = zip(weights_at(shifts), scope.limits(network), strict=True)
+    rows = zip(weights_at(shifts), conditions.limits(network), strict=True)
     distributions = marginals([row[: limit + 1] for row, limit in rows], customers)
     nodes = map(from_distribution, network.nodes, flows_at(shifts).sum(axis=1), distributions)
     return SteadyState(NAME, "approximate", tuple(nodes))
@@ -54,7 +56,7 @@ def _solve(network: Network) -> SteadyState:
 
 def _routes(network: Network, queues: Queues) -> Routes:
     """The routes, with batches wherever the target is another node that can fill."""
-    capacities = np.array(scope.capacities(network))
+    capacities = np.array(conditions.capacities(network))
     batched = (capacities < conditions.customers(network)) & ~np.eye(len(capacities), dtype=bool)
     leading = np.where(batched, np.minimum(2 / (queues.streams + 1), 1), 1)
     lasting = 2 / (queues.services + 1)
@@ -65,7 +67,7 @@ def _routes(network: Network, queues: Queues) -> Routes:
 
 def _variable_service(network: Network) -> str | None:
     for node in network.nodes:
-        if scope.squared_cv(node) < 1:
+        if conditions.squared_cv(node) < 1:
             return (
                 f'The service of "{node.name}" varies less than an exponential one, and the '
                 "generalised exponential that stands for it needs a service_cv of 1 or more."
@@ -74,7 +76,7 @@ def _variable_service(network: Network) -> str | None:
 
 
 def _quick_enough(network: Network) -> str | None:
-    width = max(scope.limits(network)) + 1
+    width = max(conditions.limits(network)) + 1
     if work_of(np.array(network.routing), width, conditions.customers(network)) > _MAX_STEP_WORK:
         return "It would take too long with so many routes and customers."
     return None
@@ -84,9 +86,9 @@ METHOD = approximation(
     NAME,
     source="Kouvatsos and Xenios (1989); Algorithm 9 of Onvural (1990)",
     measures=DISTRIBUTION_MEASURES,
+    scope=closed_scope((RS_RD,), SHAPES),
     checks=(
-        scope.blocking("RS-RD"),
-        scope.single_servers,
+        conditions.why_several_servers,
         _variable_service,
         conditions.why_can_deadlock,
         _quick_enough,

@@ -18,7 +18,7 @@ from deadlock_core.closed.approximate.coxian_queue import (
     server_phases,
 )
 from deadlock_core.closed.approximate.results import not_converged
-from deadlock_core.closed.approximate.scope import squared_cv
+from deadlock_core.closed.conditions import squared_cv
 from deadlock_core.closed.product_form import (
     busy_servers,
     complements,

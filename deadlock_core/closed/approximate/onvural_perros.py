@@ -11,13 +11,14 @@ import numpy as np
 from scipy.optimize import brentq
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput
 from deadlock_core.closed.approximate.states import why_chain_too_large
 from deadlock_core.closed.exact.full_ring import FULL_RING
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.closed.product_form import unlimited_throughputs, why_too_large
 from deadlock_core.compiled import Floats
 from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.model.mechanisms import BAS, BBS_SO, RS_FD, RS_RD
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import SteadyState
 
@@ -26,7 +27,7 @@ NAME = "onvural-perros"
 
 def peak_populations(network: Network) -> tuple[int, float] | None:
     """The first and the last population at which the throughput is taken to be highest."""
-    extra = network.blocking == "BAS"
+    extra = network.mechanism.after_service
     *others, largest = sorted(node.capacity or np.inf for node in network.nodes)
     if largest >= sum(others):
         # Lemma 10: the largest node is never empty and never blocks, so nothing else changes.
@@ -48,8 +49,8 @@ def _solve(network: Network) -> SteadyState:
     rising = _rise(network, first)
     if customers <= last:
         return from_throughput(NAME, network, rising[min(customers, first)])
-    places = sum(scope.capacities(network))
-    if network.blocking != "BAS":
+    places = sum(conditions.capacities(network))
+    if not network.mechanism.after_service:
         return from_throughput(NAME, network, rising[places - customers])
     full = FULL_RING.solve(_with_population(network, places)).throughput
     drops = rising[-1] - rising[::-1][: places - int(last) + 1]
@@ -61,7 +62,7 @@ def _solve(network: Network) -> SteadyState:
 
 def _product_form_limit(network: Network) -> int:
     """The largest population at which blocking leaves the throughput alone (Lemma 8)."""
-    return min(scope.capacities(network)) + (network.blocking == "BAS")
+    return min(conditions.capacities(network)) + (network.mechanism.after_service)
 
 
 def _rise(network: Network, peak: int) -> Floats:
@@ -91,11 +92,13 @@ def _exact_throughput(network: Network) -> float:
 def _has_curve(network: Network) -> str | None:
     customers, peak = conditions.customers(network), peak_populations(network)
     is_ring = conditions.why_no_ring(network) is None
-    if network.blocking == "RS-RD" and not is_ring:
+    if network.mechanism.redraws and not is_ring:
         return "Under RS-RD it is for rings only."
     # Of the networks that can deadlock, it covers only the full ring under BAS.
     deadlock = (
-        None if is_ring and network.blocking == "BAS" else conditions.why_can_deadlock(network)
+        None
+        if is_ring and network.mechanism.after_service
+        else conditions.why_can_deadlock(network)
     )
     if deadlock or customers <= _product_form_limit(network):
         return deadlock
@@ -112,7 +115,7 @@ def _why_peak_is_out_of_reach(busiest: Network) -> str | None:
     if conditions.why_no_ring(busiest) and conditions.why_can_deadlock(busiest):
         return f"It solves the network with {customers:,} customers, and those can deadlock."
     return why_too_large(len(busiest.nodes), customers) or why_chain_too_large(
-        scope.limits(busiest), customers
+        conditions.limits(busiest), customers
     )
 
 
@@ -120,11 +123,10 @@ METHOD = approximation(
     NAME,
     source="Onvural and Perros (1989); Algorithm 3 of Onvural (1990)",
     measures=("throughput", "utilisation"),
+    # With exponential service RS-FD has the chain of BBS-SO, and on a ring so has RS-RD.
+    scope=closed_scope((BAS, BBS_SO, RS_FD, RS_RD)),
     checks=(
-        # With exponential service RS-FD has the chain of BBS-SO, and on a ring so has RS-RD.
-        scope.blocking("BAS", "BBS-SO", "RS-FD", "RS-RD"),
-        scope.single_servers,
-        scope.shapes("exponential"),
+        conditions.why_several_servers,
         _has_curve,
     ),
     solve=_solve,

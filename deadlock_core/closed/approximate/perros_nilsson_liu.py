@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import (
     DISTRIBUTION_MEASURES,
     approximation,
     from_distribution,
 )
 from deadlock_core.closed.approximate.states import why_chain_too_large
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.closed.product_form import (
     complements,
     convolve,
@@ -26,6 +26,7 @@ from deadlock_core.compiled import Floats
 from deadlock_core.markov.averages import Averages, average
 from deadlock_core.markov.chain import MAX_STATES, build_indexed_chain
 from deadlock_core.markov.stationary import ClosedClasses
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import visit_ratios
@@ -100,7 +101,7 @@ def _solve_reduced(reduced: Network, composite_rates: Floats) -> SteadyState:
     rates[leaving] *= composite_rates[present] / present
     classes = ClosedClasses.of(chain)
     chances = classes.probabilities(rates, chain.start(net))
-    means = average(net, states, chances, tuple(scope.limits(reduced)))
+    means = average(net, states, chances, tuple(conditions.limits(reduced)))
     blocked = np.bincount(net.routes["source"], means.held)
     nodes = tuple(
         replace(_measures(node, means, index), mean_blocked=float(blocked[index]))
@@ -132,7 +133,7 @@ def _reducible(network: Network) -> str | None:
     kept, merged = split(network)
     if not merged:
         return "Every node can block or be blocked, so there is none to merge. Solve it exactly."
-    limits, customers = scope.limits(network), conditions.customers(network)
+    limits, customers = conditions.limits(network), conditions.customers(network)
     return why_chain_too_large([*(limits[node] for node in kept), customers], customers)
 
 
@@ -140,6 +141,7 @@ METHOD = approximation(
     NAME,
     source="Perros, Nilsson and Liu (1988); Algorithm 6 of Onvural (1990)",
     measures=(*DISTRIBUTION_MEASURES, "mean_blocked"),
-    checks=(scope.blocking("BAS"), scope.shapes("exponential"), _reducible),
+    scope=closed_scope((BAS,)),
+    checks=(_reducible),
     solve=_solve,
 )

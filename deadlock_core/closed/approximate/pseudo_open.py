@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.flows import tilt
 from deadlock_core.closed.approximate.roots import find_root
 from deadlock_core.compiled import Floats, Integers
@@ -59,8 +58,8 @@ def solve_queues(network: Network) -> Queues:
     log_rates = np.log([node.service_rate for node in network.nodes])
     model = _Model(
         log_rates - log_rates.min(),
-        np.array([scope.squared_cv(node) for node in network.nodes]),
-        np.array(scope.limits(network)),
+        np.array([conditions.squared_cv(node) for node in network.nodes]),
+        np.array(conditions.limits(network)),
         np.array(network.routing),
         conditions.customers(network),
     )

@@ -1,15 +1,17 @@
-"""What the approximations share: how one becomes a `Method`, and how it words its result."""
+"""What the approximations share: how one becomes a `Method`, and how it builds its result."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from deadlock_core.closed import conditions
 from deadlock_core.closed import results as closed_results
-from deadlock_core.closed.approximate import scope
+from deadlock_core.closed.methods import Check, closed_method
 from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.compiled import Floats
-from deadlock_core.errors import AccuracyError, UnsupportedError
+from deadlock_core.errors import AccuracyError
+from deadlock_core.model.features import Scope
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import log_visit_ratios
@@ -30,30 +32,24 @@ def approximation(
     *,
     source: str,
     measures: tuple[str, ...],
-    checks: Sequence[scope.Check],
+    scope: Scope,
+    checks: Sequence[Check],
     solve: Callable[[Network], SteadyState],
     kind: Kind = "approximate",
 ) -> Method:
-    """A method that objects with the first check that fails, and never solves in spite of one."""
+    """A `closed_method` with the checks that every approximation needs."""
+    checks = (_why_one_node, conditions.why_convolution_is_slow, *checks)
+    return closed_method(
+        name, source=source, scope=scope, checks=checks, solve=solve, kind=kind, measures=measures
+    )
 
-    def objection(network: Network) -> str | None:
-        reasons = (check(network) for check in (*scope.ALWAYS, *checks))
-        return next(filter(None, reasons), None)
 
-    def checked_solve(network: Network) -> SteadyState:
-        if reason := objection(network):
-            raise UnsupportedError(f'The method "{name}" does not apply. {reason}')
-        result = solve(network)
-        figures = [(node.throughput, node.mean_customers or 0) for node in result.nodes]
-        if not np.isfinite(figures).all():
-            raise AccuracyError(f'The rates lie too far apart for "{name}". Solve it exactly.')
-        return result
-
-    return Method(name, kind, source, measures, objection, checked_solve)
+def _why_one_node(network: Network) -> str | None:
+    return "It needs at least two nodes." if len(network.nodes) < 2 else None
 
 
 def not_converged(iteration: str) -> AccuracyError:
-    """The refusal of an iteration that did not settle."""
+    """The error raised when an iteration, named in a few words, does not converge."""
     return AccuracyError(
         f"{iteration} did not converge on this network. Solve it exactly or simulate it."
     )

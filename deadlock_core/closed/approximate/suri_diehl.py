@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.results import approximation, from_throughput
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.closed.product_form import log_weights
 from deadlock_core.compiled import Floats, kernel
+from deadlock_core.model.mechanisms import BAS, BBS_SO, RS_FD, RS_RD
 from deadlock_core.model.network import Network
 from deadlock_core.progress import report
 from deadlock_core.results.long_run import SteadyState
@@ -33,8 +34,8 @@ class _Composite(NamedTuple):
 def _solve(network: Network) -> SteadyState:
     customers = conditions.customers(network)
     # Under BAS the server that a node blocks acts as one more place in it.
-    places = [limit + (network.blocking == "BAS") for limit in scope.limits(network)]
-    last, *others = scope.upstream_order(network)
+    places = [limit + (network.mechanism.after_service) for limit in conditions.limits(network)]
+    last, *others = conditions.upstream_order(network)
     rates = np.full(customers + 1, network.nodes[last].service_rate)
     rates[0] = 0
     composite = _Composite(
@@ -85,13 +86,12 @@ METHOD = approximation(
     NAME,
     source="Suri and Diehl (1984, 1986); section 3.2.2 of Onvural (1990)",
     measures=("throughput", "utilisation"),
+    # On an exponential ring, both kinds of repetitive service have the chain of BBS-SO.
+    scope=closed_scope((BAS, BBS_SO, RS_FD, RS_RD)),
     checks=(
-        # On an exponential ring, both kinds of repetitive service have the chain of BBS-SO.
-        scope.blocking("BAS", "BBS-SO", "RS-FD", "RS-RD"),
         conditions.why_no_ring,
-        scope.why_no_nonblocking_node,
-        scope.single_servers,
-        scope.shapes("exponential"),
+        conditions.why_no_nonblocking_node,
+        conditions.why_several_servers,
     ),
     solve=_solve,
 )

@@ -6,15 +6,16 @@ Yao and Buzacott (1985), as Algorithm 8 of Onvural (1990).
 import numpy as np
 
 from deadlock_core.closed import conditions
-from deadlock_core.closed.approximate import scope
 from deadlock_core.closed.approximate.marie import equivalent_rates, why_too_many_phases
 from deadlock_core.closed.approximate.results import (
     DISTRIBUTION_MEASURES,
     approximation,
     from_distribution,
 )
+from deadlock_core.closed.methods import closed_scope
 from deadlock_core.closed.product_form import log_weights
-from deadlock_core.closed.truncated import departures, why_irreversible, why_too_large_to_truncate
+from deadlock_core.closed.truncated import departures
+from deadlock_core.model.mechanisms import RS_RD
 from deadlock_core.model.network import Network
 from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion
@@ -26,7 +27,7 @@ NAME = "yao-buzacott"
 def _solve(network: Network) -> SteadyState:
     customers = conditions.customers(network)
     with portion(0, 0.5):
-        rates = equivalent_rates(network, scope.limits(network), customers)
+        rates = equivalent_rates(network, conditions.limits(network), customers)
     weights = list(map(log_weights, log_visit_ratios(network.routing), rates))
     from_empty = [np.append(0, own) for own in rates]
     capacities = [node.capacity for node in network.nodes]
@@ -41,9 +42,9 @@ def _solve(network: Network) -> SteadyState:
 
 def _tractable(network: Network) -> str | None:
     return (
-        why_irreversible(network.names, network.routing)
-        or why_too_large_to_truncate(len(network.nodes), conditions.customers(network))
-        or why_too_many_phases(network, scope.limits(network))
+        conditions.why_not_reversible(network)
+        or conditions.why_truncation_is_slow(network)
+        or why_too_many_phases(network, conditions.limits(network))
     )
 
 
@@ -51,9 +52,8 @@ METHOD = approximation(
     NAME,
     source="Yao and Buzacott (1985); Algorithm 8 of Onvural (1990)",
     measures=DISTRIBUTION_MEASURES,
+    scope=closed_scope((RS_RD,), ("exponential", "coxian")),
     checks=(
-        scope.blocking("RS-RD"),
-        scope.shapes("exponential", "coxian"),
         conditions.why_can_deadlock,
         _tractable,
     ),

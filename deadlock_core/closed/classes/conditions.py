@@ -14,6 +14,7 @@ from deadlock_core.closed.classes.model import (
 )
 from deadlock_core.closed.product_form import MAX_WORK
 from deadlock_core.errors import TooLargeError, UnsupportedError
+from deadlock_core.model.mechanisms import MECHANISMS
 
 Form = Literal["no-blocking", "population-condition", "two-nodes"]
 _MAX_MIXES = 100_000
@@ -45,7 +46,7 @@ class Conditions:
             source != target for source, target in self._routes
         )
         self._require_no_deadlock()
-        if self._model.blocking != "BAS":
+        if not MECHANISMS[self._model.blocking].after_service:
             if ring:
                 self._require_irreducible()
                 return "two-nodes"

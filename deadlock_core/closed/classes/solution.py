@@ -21,6 +21,7 @@ from deadlock_core.closed.classes.model import (
     stop_graph,
 )
 from deadlock_core.compiled import Flags, Floats
+from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_core.model.traffic import log_visit_ratios
 
 
@@ -113,7 +114,7 @@ class _Solution:
         busy, stopped = speeds.take(counts, mode="clip"), self._stopped(station)
         throughput = self._rates[stop] * float(chances @ (busy * ~stopped))
         targets = dict.fromkeys(target for target, _ in self._graph[stop])
-        if self._model.blocking == "BAS":
+        if MECHANISMS[self._model.blocking].after_service:
             toward = {target: self._waiting(stop, target) for target in targets}
             inside += sum(toward.values())
         else:
@@ -123,7 +124,7 @@ class _Solution:
 
     def _most(self, station: ClassStation) -> int:
         """The most customers in a station's line, with one who waits outside under BAS."""
-        outside = self._model.blocking == "BAS"
+        outside = MECHANISMS[self._model.blocking].after_service
         return min((station.capacity or self._population) + outside, self._population)
 
     def _speeds(self, station: ClassStation) -> Floats:
@@ -160,7 +161,7 @@ class _Solution:
     def _share(
         self, logs: Mapping[Stop, float], stop: Stop, station: str, times: float = 1
     ) -> float:
-        """`times` a stop's value, divided by the sum for its chain at a station. `logs` has both."""
+        """`times` a stop's value, over the sum for its chain at a station, from their `logs`."""
         whole = self._by_chain(logs, station)[self._chain_of[stop]]
         return math.exp(math.log(times) + logs[stop] - whole)
 

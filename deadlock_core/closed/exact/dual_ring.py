@@ -8,34 +8,20 @@ import math
 import numpy as np
 
 from deadlock_core.closed.conditions import (
-    EVERY_MEASURE,
     customers,
     most_customers,
     spare_places,
     why_can_deadlock,
     why_no_ring,
-    why_not_plain,
-    why_other_blocking,
+    why_truncation_is_slow,
     why_unlimited,
 )
-from deadlock_core.closed.exact.stopping import truncated_state
-from deadlock_core.closed.truncated import why_too_large_to_truncate
+from deadlock_core.closed.methods import closed_method, closed_scope
+from deadlock_core.closed.results import truncated_state
+from deadlock_core.model.mechanisms import BBS_SO, RS_FD, RS_RD
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import successors_of
 from deadlock_core.results.long_run import SteadyState
-from deadlock_core.results.method import Method
-
-
-def _objection(network: Network) -> str | None:
-    return (
-        why_not_plain(network)
-        or why_other_blocking(network, "BBS-SO", "RS-FD", "RS-RD")
-        or why_no_ring(network)
-        or why_unlimited(network)
-        or _why_idle(network)
-        or why_can_deadlock(network)
-        or why_too_large_to_truncate(len(network.nodes), customers(network))
-    )
 
 
 def _why_idle(network: Network) -> str | None:
@@ -59,11 +45,10 @@ def _solve(network: Network) -> SteadyState:
     return truncated_state(DUAL_RING.name, network, weights)
 
 
-DUAL_RING = Method(
+DUAL_RING = closed_method(
     "dual-ring",
-    "exact",
-    "Gordon and Newell (1967), as in Onvural (1990), Lemma 12",
-    EVERY_MEASURE,
-    _objection,
-    _solve,
+    source="Gordon and Newell (1967), as in Onvural (1990), Lemma 12",
+    scope=closed_scope((BBS_SO, RS_FD, RS_RD)),
+    checks=(why_no_ring, why_unlimited, _why_idle, why_can_deadlock, why_truncation_is_slow),
+    solve=_solve,
 )

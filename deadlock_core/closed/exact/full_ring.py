@@ -4,34 +4,22 @@ import numpy as np
 
 from deadlock_core.closed.birth_death import MAX_BIRTH_DEATH_POPULATION
 from deadlock_core.closed.conditions import (
-    EVERY_MEASURE,
     customers,
     most_customers,
     spare_places,
     why_no_ring,
-    why_not_plain,
-    why_other_blocking,
     why_unlimited,
 )
+from deadlock_core.closed.methods import closed_method, closed_scope
 from deadlock_core.closed.results import node_measures
 from deadlock_core.compiled import Floats
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import SteadyState
-from deadlock_core.results.method import Method
 
 # On a logarithmic axis the integrands are smooth and vanish at both ends, so the trapezoidal rule
 # is exact to rounding with this step, from this far before a mean service time to this far after.
 _STEP, _BEFORE, _AFTER = 0.04, 40, 4.5
-
-
-def _objection(network: Network) -> str | None:
-    return (
-        why_not_plain(network)
-        or why_other_blocking(network, "BAS")
-        or why_no_ring(network)
-        or why_unlimited(network)
-        or _why_not_in_step(network)
-    )
 
 
 def _why_not_in_step(network: Network) -> str | None:
@@ -70,11 +58,10 @@ def _solve(network: Network) -> SteadyState:
     return SteadyState(FULL_RING.name, "exact", tuple(nodes), swap_rate=throughput)
 
 
-FULL_RING = Method(
+FULL_RING = closed_method(
     "full-ring",
-    "exact",
-    "Onvural and Perros (1989), as in Onvural (1990), Lemma 11",
-    EVERY_MEASURE,
-    _objection,
-    _solve,
+    source="Onvural and Perros (1989), as in Onvural (1990), Lemma 11",
+    scope=closed_scope((BAS,)),
+    checks=(why_no_ring, why_unlimited, _why_not_in_step),
+    solve=_solve,
 )

@@ -1,32 +1,20 @@
 """A network in which nobody can be blocked has the classical product form."""
 
 from deadlock_core.closed.conditions import (
-    EVERY_MEASURE,
     blocking_routes,
     customers,
     why_can_deadlock,
-    why_not_plain,
+    why_convolution_is_slow,
 )
+from deadlock_core.closed.methods import closed_method, closed_scope
 from deadlock_core.closed.product_form import (
     busy_servers,
     marginals,
     unlimited_weights,
-    why_too_large,
 )
 from deadlock_core.closed.results import node_measures
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import SteadyState
-from deadlock_core.results.method import Method
-
-
-def _objection(network: Network) -> str | None:
-    return (
-        why_not_plain(network)
-        or _why_blocking(network)
-        # Under BBS-SNO, nodes that each have a place left can still hold one another up.
-        or why_can_deadlock(network)
-        or why_too_large(len(network.nodes), customers(network))
-    )
 
 
 def _why_blocking(network: Network) -> str | None:
@@ -46,11 +34,15 @@ def _solve(network: Network) -> SteadyState:
     return SteadyState(NO_BLOCKING.name, "exact", tuple(nodes))
 
 
-NO_BLOCKING = Method(
+NO_BLOCKING = closed_method(
     "no-blocking",
-    "exact",
-    "Gordon and Newell (1967), as in Onvural (1990), section 1",
-    EVERY_MEASURE,
-    _objection,
-    _solve,
+    source="Gordon and Newell (1967), as in Onvural (1990), section 1",
+    scope=closed_scope(),
+    checks=(
+        _why_blocking,
+        # Under BBS-SNO, nodes that each have a place left can still hold one another up.
+        why_can_deadlock,
+        why_convolution_is_slow,
+    ),
+    solve=_solve,
 )

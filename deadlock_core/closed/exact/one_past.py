@@ -9,35 +9,23 @@ import math
 import numpy as np
 
 from deadlock_core.closed.conditions import (
-    EVERY_MEASURE,
     customers,
     most_customers,
     why_can_deadlock,
-    why_not_plain,
-    why_other_blocking,
+    why_convolution_is_slow,
 )
+from deadlock_core.closed.methods import closed_method, closed_scope
 from deadlock_core.closed.product_form import (
     log_constants,
     log_marginals,
     unlimited_weights,
-    why_too_large,
 )
 from deadlock_core.closed.results import node_measures
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion
 from deadlock_core.results.long_run import SteadyState
-from deadlock_core.results.method import Method
-
-
-def _objection(network: Network) -> str | None:
-    return (
-        why_not_plain(network)
-        or why_other_blocking(network, "BAS")
-        or _why_other_population(network)
-        or why_can_deadlock(network)
-        or why_too_large(len(network.nodes), customers(network))
-    )
 
 
 def _why_other_population(network: Network) -> str | None:
@@ -74,11 +62,10 @@ def _solve(network: Network) -> SteadyState:
     return SteadyState(ONE_PAST.name, "exact", tuple(nodes))
 
 
-ONE_PAST = Method(
+ONE_PAST = closed_method(
     "one-past-smallest",
-    "exact",
-    "Onvural and Perros (1989), as in Onvural (1990), Lemma 8",
-    EVERY_MEASURE,
-    _objection,
-    _solve,
+    source="Onvural and Perros (1989), as in Onvural (1990), Lemma 8",
+    scope=closed_scope((BAS,)),
+    checks=(_why_other_population, why_can_deadlock, why_convolution_is_slow),
+    solve=_solve,
 )

@@ -1,37 +1,25 @@
 """Reversible routing under RS-RD: the product form without limits, cut off at the capacities."""
 
 from deadlock_core.closed.conditions import (
-    EVERY_MEASURE,
     blocking_routes,
     customers,
     most_customers,
     why_can_deadlock,
-    why_not_plain,
-    why_other_blocking,
+    why_not_reversible,
+    why_truncation_is_slow,
 )
-from deadlock_core.closed.exact.stopping import truncated_state
+from deadlock_core.closed.methods import closed_method, closed_scope
 from deadlock_core.closed.product_form import unlimited_weights
-from deadlock_core.closed.truncated import why_irreversible, why_too_large_to_truncate
+from deadlock_core.closed.results import truncated_state
+from deadlock_core.model.mechanisms import BBS_SO, RS_FD, RS_RD
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import successors_of
 from deadlock_core.results.long_run import SteadyState
-from deadlock_core.results.method import Method
-
-
-def _objection(network: Network) -> str | None:
-    return (
-        why_not_plain(network)
-        or why_other_blocking(network, "RS-RD", "RS-FD", "BBS-SO")
-        or _why_the_draw_matters(network)
-        or why_too_large_to_truncate(len(network.nodes), customers(network))
-        or why_irreversible(network.names, network.routing)
-        or why_can_deadlock(network)
-    )
 
 
 def _why_the_draw_matters(network: Network) -> str | None:
     """Keeping a destination is the same as drawing again, where there is only one."""
-    if network.blocking != "RS-RD":
+    if not network.mechanism.redraws:
         successors = successors_of(network)
         for source, _ in blocking_routes(network):
             if len(successors[source]) > 1:
@@ -51,11 +39,10 @@ def _solve(network: Network) -> SteadyState:
     return truncated_state(REVERSIBLE.name, network, weights)
 
 
-REVERSIBLE = Method(
+REVERSIBLE = closed_method(
     "reversible",
-    "exact",
-    "Onvural (1990), Lemma 16 and Algorithm 7",
-    EVERY_MEASURE,
-    _objection,
-    _solve,
+    source="Onvural (1990), Lemma 16 and Algorithm 7",
+    scope=closed_scope((RS_RD, RS_FD, BBS_SO)),
+    checks=(_why_the_draw_matters, why_truncation_is_slow, why_not_reversible, why_can_deadlock),
+    solve=_solve,
 )

@@ -5,30 +5,18 @@ import math
 import numpy as np
 
 from deadlock_core.closed.conditions import (
-    EVERY_MEASURE,
     customers,
     most_customers,
     why_can_deadlock,
     why_no_ring,
-    why_not_plain,
 )
+from deadlock_core.closed.methods import closed_method, closed_scope
 from deadlock_core.closed.results import node_measures
 from deadlock_core.closed.rotation import SymmetricRing, solve_rotations
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import SteadyState
-from deadlock_core.results.method import Method
 
 _MAX_CLASSES = 200_000
-
-
-def _objection(network: Network) -> str | None:
-    return (
-        why_not_plain(network)
-        or why_no_ring(network)
-        or _why_unlike(network)
-        or why_can_deadlock(network)
-        or _why_too_large(_ring(network))
-    )
 
 
 def _why_unlike(network: Network) -> str | None:
@@ -40,12 +28,13 @@ def _why_unlike(network: Network) -> str | None:
                     f'It needs like nodes, and "{first.name}" and "{node.name}" differ in '
                     f"{field.replace('_', ' ')}."
                 )
-    if network.blocking == "BBS-SNO" and (first.servers != 1 or first.queue_capacity == 0):
+    if network.mechanism.vacates and (first.servers != 1 or first.queue_capacity == 0):
         return "Under BBS-SNO it needs single servers, each with a queue."
     return None
 
 
-def _why_too_large(ring: SymmetricRing) -> str | None:
+def _why_too_large(network: Network) -> str | None:
+    ring = _ring(network)
     if (ring.most_extended + 1) ** ring.size >= 2**63 or ring.population > _MAX_CLASSES:
         return (
             f"It cannot number the states of {ring.size} nodes with {ring.population:,} customers."
@@ -70,11 +59,9 @@ def _classes(ring: SymmetricRing) -> float:
 def _ring(network: Network) -> SymmetricRing:
     """BBS-SNO moves as BAS does with one place less. Onvural (1990), Lemma 3b."""
     node, population = network.nodes[0], customers(network)
-    capacity = min(node.capacity or population + 2, population + 2) - (
-        network.blocking == "BBS-SNO"
-    )
+    capacity = min(node.capacity or population + 2, population + 2) - (network.mechanism.vacates)
     servers = min(node.servers or population, population)
-    after_service = network.blocking in ("BAS", "BBS-SNO")
+    after_service = network.mechanism.after_service or network.mechanism.vacates
     return SymmetricRing(len(network.nodes), servers, capacity, population, after_service)
 
 
@@ -82,7 +69,7 @@ def _solve(network: Network) -> SteadyState:
     ring, like = _ring(network), network.nodes[0]
     extended_counts, chances = solve_rotations(ring, _classes(ring))
     counts, blocked = ring.customers(extended_counts), ring.blocked(extended_counts)
-    if network.blocking == "BBS-SNO":
+    if network.mechanism.vacates:
         counts = extended_counts - blocked
         blocked = np.minimum(blocked, counts)
     distribution = np.zeros(most_customers(network, like) + 1)
@@ -96,11 +83,10 @@ def _solve(network: Network) -> SteadyState:
     return SteadyState(SYMMETRIC_RING.name, "exact", tuple(nodes), states=len(chances))
 
 
-SYMMETRIC_RING = Method(
+SYMMETRIC_RING = closed_method(
     "symmetric-ring",
-    "exact",
-    "Onvural (1990), section 4 and Algorithm 10",
-    EVERY_MEASURE,
-    _objection,
-    _solve,
+    source="Onvural (1990), section 4 and Algorithm 10",
+    scope=closed_scope(),
+    checks=(why_no_ring, _why_unlike, why_can_deadlock, _why_too_large),
+    solve=_solve,
 )

@@ -2,30 +2,24 @@
 
 from deadlock_core.closed.birth_death import MAX_BIRTH_DEATH_POPULATION, Side, solve_birth_death
 from deadlock_core.closed.conditions import (
-    EVERY_MEASURE,
     customers,
     most_customers,
     why_can_deadlock,
     why_no_ring,
-    why_not_plain,
 )
+from deadlock_core.closed.methods import closed_method, closed_scope
 from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.closed.results import node_measures
 from deadlock_core.model.network import Network
 from deadlock_core.results.long_run import SteadyState
-from deadlock_core.results.method import Method
 
 
-def _objection(network: Network) -> str | None:
+def _why_not_birth_death(network: Network) -> str | None:
     if len(network.nodes) != 2:
         return f"It needs two nodes, and the network has {len(network.nodes)}."
     if customers(network) > MAX_BIRTH_DEATH_POPULATION:
         return f"It takes at most {MAX_BIRTH_DEATH_POPULATION:,} customers."
-    return (
-        why_not_plain(network)
-        or (None if network.blocking == "BAS" else why_no_ring(network))
-        or why_can_deadlock(network)
-    )
+    return None if network.mechanism.after_service else why_no_ring(network)
 
 
 def _side(network: Network, index: int) -> Side:
@@ -36,7 +30,9 @@ def _side(network: Network, index: int) -> Side:
 
 def _solve(network: Network) -> SteadyState:
     sides = _side(network, 0), _side(network, 1)
-    found = solve_birth_death(sides, customers(network), after_service=network.blocking == "BAS")
+    found = solve_birth_death(
+        sides, customers(network), after_service=network.mechanism.after_service
+    )
     nodes = (
         node_measures(
             network,
@@ -50,11 +46,10 @@ def _solve(network: Network) -> SteadyState:
     return SteadyState(TWO_NODES.name, "exact", tuple(nodes))
 
 
-TWO_NODES = Method(
+TWO_NODES = closed_method(
     "two-nodes",
-    "exact",
-    "Onvural (1990), section 2; Akyildiz and von Brand (1994), section 2",
-    EVERY_MEASURE,
-    _objection,
-    _solve,
+    source="Onvural (1990), section 2; Akyildiz and von Brand (1994), section 2",
+    scope=closed_scope(),
+    checks=(_why_not_birth_death, why_can_deadlock),
+    solve=_solve,
 )

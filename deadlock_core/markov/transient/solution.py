@@ -61,7 +61,7 @@ class PeriodicSolution:
         return self.first.within(cycles, segments, self.lengths[segments])
 
     def representative(self, cycles: Floats) -> tuple[Floats, Floats]:
-        """For each cycle, the computed cycle r and the exponent x for which it is r times exp(-x)."""
+        """For each cycle, a computed cycle r and an exponent x such that it is r exp(-x)."""
         like = np.minimum(cycles, self.first.tail_start)
         return like, np.minimum(cycles - like, MOST_STEPS / max(self.decay, 1)) * self.decay
 

@@ -18,7 +18,7 @@ from deadlock_core import (
     solve_two_stations,
     steady_state,
 )
-from deadlock_core.closed.conditions import why_not_plain
+from deadlock_core.markov.conditions import LONG_RUN_SCOPE
 from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.progress import each
@@ -92,7 +92,7 @@ def ask_curves(networks: Sequence[Network], chosen: int, seed: int) -> list[list
 def exactly(network: Network, max_states: int) -> SteadyState | None:
     """The long run by a closed form or a chain of so many states. None if it must be simulated."""
     require_long_run(network)
-    if why_not_plain(network) or not max_states:
+    if LONG_RUN_SCOPE.objection(network) or not max_states:
         return None
     for method in long_run_methods():
         complete = method.kind == "exact" and "mean_blocked" in method.measures
