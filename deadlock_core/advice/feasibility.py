@@ -14,7 +14,7 @@ from deadlock_core.model.network import Network
 from deadlock_core.progress import portion, report
 from deadlock_core.results.estimate import Estimate
 
-Candidate = TypeVar("Plan", bound=Hashable)
+Candidate = TypeVar("Candidate", bound=Hashable)
 
 _SECONDS = 22
 _LEAST_SECONDS = 5

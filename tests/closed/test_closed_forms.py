@@ -105,11 +105,11 @@ def test_the_throughput_of_the_example_ring_rises_and_falls():
     [
         ("no-blocking", closed_ring([1, 1], [2, 9], 3), '"B" can find "A" full'),
         ("no-blocking", closed_ring([1, 1], [None, None], 10**9), "at most 5,000 customers"),
-        ("two-nodes", closed_ring([1, 1], [2, 2], 4), '4 can jam "A" → "B" → "A"'),
+        ("two-nodes", closed_ring([1, 1], [2, 2], 4), '4 can deadlock "A" → "B" → "A"'),
         ("one-past-smallest", closed_ring([1, 1], [2, 9], 5), "a population of 3"),
         ("full-ring", central_server([1] * 3, [1] * 3, 3), '"A" has more than one destination'),
         ("dual-ring", closed_ring([1] * 3, [3] * 3, 4, blocking="RS-FD"), "at least 6 customers"),
-        ("dual-ring", closed_ring([1] * 3, [3] * 3, 7), "the blocking is BAS"),
+        ("dual-ring", closed_ring([1] * 3, [3] * 3, 7), "blocking is BAS"),
         ("reversible", closed_ring([1] * 3, [3] * 3, 4, blocking="RS-RD"), "reversible routing"),
         ("symmetric-ring", closed_ring([1, 2], [3, 3], 4), "differ in service rate"),
         ("symmetric-ring", closed_ring([1] * 12, [9] * 12, 50), "classes of states"),

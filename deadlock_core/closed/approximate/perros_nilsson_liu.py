@@ -142,6 +142,6 @@ METHOD = approximation(
     source="Perros, Nilsson and Liu (1988); Algorithm 6 of Onvural (1990)",
     measures=(*DISTRIBUTION_MEASURES, "mean_blocked"),
     scope=closed_scope((BAS,)),
-    checks=(_reducible),
+    checks=(_reducible,),
     solve=_solve,
 )

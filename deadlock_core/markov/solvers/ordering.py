@@ -64,7 +64,7 @@ def _min_degree(size: int, sources: Integers, targets: Integers) -> Integers:
         fill_factor=1,
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0,
-        gauss_seidel=1,
+        relax=1,
         panel_size=1,
         options={"SymmetricMode": True},
     )
