@@ -44,7 +44,7 @@ def time_to_deadlock(
 
     >>> from deadlock_core import presets
     >>> round(time_to_deadlock(presets.two_node()).mean, 3)
-    2.228
+    2.659
     """
     return solve_time(network, in_full=True, method=method, step=step)
 

@@ -60,7 +60,7 @@ def test_what_cannot_be_honoured_is_refused_by_name(name):
     fixed = network.with_value("C.service_cv", None).with_value("C.service_shape", "deterministic")
     for refused, cause in [
         (presets.two_node(), "closed"),
-        (resting, 'vacation of "C"'),
+        (resting, '"C" has the field "vacation"'),
         (fixed, '"C"'),
         (network.with_value("blocking", "BBS-SNO"), "BBS-SNO"),
         (closed([1, 2], [None, 2], 10**9, blocking=network.blocking), "at most"),

@@ -121,7 +121,8 @@ def test_an_objection_says_why(name, closed, cause):
 
 @pytest.mark.parametrize("form", CLOSED_FORMS, ids=FORMS)
 def test_no_form_ignores_a_field(form):
-    ring = examples.closed_ring([1, 1], [2, 2], 2)
+    blocking = "RS-RD" if form.name in ("dual-ring", "reversible") else "BAS"
+    ring = examples.closed_ring([1, 1], [2, 2], 2, blocking=blocking)
     assert "closed network" in form.objection(presets.two_node())
     assert "service_shape" in form.objection(ring.with_value("A.service_shape", "deterministic"))
     resting = dict(ring.nodes[0]) | {"vacation": {"on_duty": 1, "off_duty": 1}}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deadlock_core import Network
-from deadlock_core.markov.transient.schedule import Cycle, Segment
+from deadlock_core.markov.transient.schedule import Segment, VacationCycle
 
 LATEST = 1e300
 FEW_CYCLES = 4
@@ -32,7 +32,7 @@ class Zoom:
 class Window:
     """A stretch of time, counted from the start of the cycle with the number `origin`."""
 
-    cycle: Cycle | None
+    cycle: VacationCycle | None
     start: float
     end: float
     origin: int = 0
@@ -61,12 +61,12 @@ class Window:
                     yield start, end, segment
 
 
-def cycle_of(cycle: Cycle, time: float | None) -> int:
+def cycle_of(cycle: VacationCycle, time: float | None) -> int:
     """The number of the cycle in which a time lies."""
     return int(min((time or 0) / cycle.length, LATEST))
 
 
-def whole_range(network: Network, cycle: Cycle | None, last: float) -> Window:
+def whole_range(network: Network, cycle: VacationCycle | None, last: float) -> Window:
     """From 0 to the end of the cycle of a last time or, if that is 0, to a time that is typical."""
     if cycle is None:
         last = last or 100 / min(node.service_rate for node in network.nodes)
@@ -77,7 +77,9 @@ def whole_range(network: Network, cycle: Cycle | None, last: float) -> Window:
     return Window(cycle, 0, min(last, LATEST))
 
 
-def window_of(zoom: Zoom, cycle: Cycle | None, whole: Window, median: float | None) -> Window:
+def window_of(
+    zoom: Zoom, cycle: VacationCycle | None, whole: Window, median: float | None
+) -> Window:
     """The window that a zoom stands for."""
     if zoom.ends:
         return _placed(Window(cycle, *zoom.ends, zoom.cycle))
