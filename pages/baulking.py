@@ -26,9 +26,10 @@ from deadlock_ui.features.scenario.extensions import (
     opening_scenario,
 )
 from deadlock_ui.features.scenario.families import picked, picker
-from deadlock_ui.features.scenario.form import Parameter, Scenario, read_scenario
+from deadlock_ui.features.scenario.form import Scenario, read_scenario
 from deadlock_ui.features.scenario.headline import headline, simulated_headline
 from deadlock_ui.features.scenario.simulation_check import check_result, check_section
+from deadlock_ui.features.scenario.sliders import Parameter
 from deadlock_ui.framework.charts import chart_grid
 from deadlock_ui.framework.diagram import diagram
 from deadlock_ui.framework.link import Link
@@ -80,7 +81,7 @@ def baulking(link: Link) -> Children:
         ),
     ]
     return workbench(
-        scenario_controls(link, scenario, keep=_WILLINGNESS, first=("beta",)),
+        scenario_controls(link, scenario, keep=_WILLINGNESS, first="willingness"),
         [examples_row(_EXAMPLES), answer(260)],
         *(studies if betas else []),
         check_section(link, scenario, check()),
@@ -135,12 +136,12 @@ def check(link: Link) -> Children:
 
 def _betas(scenario: Scenario) -> list[Parameter]:
     """The willingnesses on offer. One that the network would not take has no value."""
-    named = (each for each in scenario.parameters if each.field.key.startswith("beta"))
+    named = (each for each in scenario.parameters if each.path == "willingness")
     return [each for each in named if scenario.network.value(each.name) is not None]
 
 
 def _others(scenario: Scenario) -> list[Parameter]:
-    return [each for each in scenario.parameters if not each.field.key.startswith("beta")]
+    return [each for each in scenario.parameters if each.path != "willingness"]
 
 
 def _study(link: Link) -> tuple[Scenario, Parameter, TimeToDeadlock]:

@@ -1,30 +1,34 @@
 """Closed: the throughput of a network with a fixed population, under each way of blocking."""
 
+from contextlib import suppress
+
 from dash import html
 
 from deadlock_core import (
     DeadlockError,
     SteadyState,
     ThroughputBounds,
+    UnsupportedError,
     deadlock_freedom,
     long_run_methods,
     solve_classes,
     solve_two_stations,
     throughput_bounds,
 )
+from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_ui.features.closed import classes_form
 from deadlock_ui.features.closed.answer import answer_card, node_results, overfull
 from deadlock_ui.features.closed.classes import class_results
 from deadlock_ui.features.closed.comparison import Trial, comparison
 from deadlock_ui.features.closed.controls import editor_card, setup_controls, tabs
-from deadlock_ui.features.closed.form import MECHANISMS, Setup, read_setup
+from deadlock_ui.features.closed.form import Setup, read_setup
 from deadlock_ui.features.closed.jobs import (
     ask_curves,
     ask_long_run,
     discipline_curves,
     method_curve,
 )
-from deadlock_ui.features.closed.mechanisms import Mechanism, mechanism_views
+from deadlock_ui.features.closed.mechanisms import HOW_MANY, MechanismCurve, mechanism_views
 from deadlock_ui.features.closed.stations import station_answer, station_details
 from deadlock_ui.features.closed.stations_form import (
     CUSTOMERS,
@@ -47,7 +51,7 @@ _TAB = Choice(
     "tab",
     "Topic",
     {
-        "throughput": "Five mechanisms",
+        "throughput": f"{HOW_MANY.capitalize()} mechanisms",
         "compare": "Compare methods",
         "stations": "Two stations",
         "classes": "Several classes",
@@ -125,13 +129,17 @@ def mechanisms(link: Link) -> Children:
     setup, seed = read_setup(link, _TYPES), link.whole(SEED)
     if isinstance(setup.typed, DeadlockError):
         return None
-    networks = [setup.shape.with_value("blocking", name) for name in MECHANISMS]
-    freedoms = ask_all([quick(deadlock_freedom, network) for network in networks])
-    curves = ask_curves(networks, setup.population, seed)
-    found = [
-        Mechanism(name, points, freedom.largest_safe_population)
-        for name, points, freedom in zip(MECHANISMS, curves, freedoms, strict=True)
-    ]
+    safe = {}
+    for name in MECHANISMS:
+        # A mechanism that the library does not support here has no curve.
+        with suppress(UnsupportedError):
+            freedom = ask(quick(deadlock_freedom, setup.shape.with_value("blocking", name)))
+            safe[name] = freedom.largest_safe_population
+    if not safe:
+        return None
+    networks = [setup.shape.with_value("blocking", name) for name in safe]
+    curves = zip(safe, ask_curves(networks, setup.population, seed), strict=True)
+    found = [MechanismCurve(name, points, safe[name]) for name, points in curves]
     return mechanism_views(setup, found, seed)
 
 

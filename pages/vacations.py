@@ -15,9 +15,10 @@ from deadlock_ui.features.scenario.answer import (
 from deadlock_ui.features.scenario.controls import scenario_controls
 from deadlock_ui.features.scenario.extensions import examples_row, lacking, onward, opening_scenario
 from deadlock_ui.features.scenario.families import picked, picker
-from deadlock_ui.features.scenario.form import Parameter, Scenario, own_values, read_scenario
+from deadlock_ui.features.scenario.form import Scenario, own_values, read_scenario
 from deadlock_ui.features.scenario.headline import simulated_headline
 from deadlock_ui.features.scenario.simulation_check import check_result, check_section
+from deadlock_ui.features.scenario.sliders import Parameter
 from deadlock_ui.features.vacations.curves import Plain, cdf_chart, pdf_chart, simulated_cdf_chart
 from deadlock_ui.features.vacations.family import family_view
 from deadlock_ui.features.vacations.jobs import (
@@ -37,7 +38,6 @@ from deadlock_ui.framework.parts import Children, card, hint, notice, python_lin
 from deadlock_ui.jobs.asking import ask
 from deadlock_ui.jobs.job import quick
 
-_OWN_KEYS = ("on", "off")
 # Short enough to show several steps in any of the types of network.
 _SCHEDULE = {"on1": "2", "off1": "1"}
 _PAPER = {"network": "one-node", "lambda1": "2", "mu1": "4", "c1": "1", "n1": "6", "r11": "0.2"}
@@ -65,7 +65,7 @@ def vacations(link: Link) -> Children:
     scenario = opening_scenario(link, _PAPER)
     read_zoom(link)
     return workbench(
-        scenario_controls(link, scenario, keep=_SCHEDULE, first=_OWN_KEYS),
+        scenario_controls(link, scenario, keep=_SCHEDULE, first="vacation"),
         [examples_row(_EXAMPLES), answer(200), cdf(430)],
         density(380),
         section(
@@ -149,7 +149,7 @@ def check(link: Link) -> Children:
 
 
 def _offered(scenario: Scenario) -> list[Parameter]:
-    return sorted(scenario.parameters, key=lambda each: not each.field.key.startswith(_OWN_KEYS))
+    return sorted(scenario.parameters, key=lambda each: not each.path.startswith("vacation"))
 
 
 def _profile(link: Link, network: Network, found: TimeToDeadlock) -> Profile | DeadlockError | None:

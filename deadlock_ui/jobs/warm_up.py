@@ -21,6 +21,7 @@ from deadlock_core import (
 )
 from deadlock_core.closed import examples
 from deadlock_core.closed.classes.solution import solve_classes
+from deadlock_core.rules.available import MECHANISMS_WITH_RULES
 from deadlock_ui.jobs.asking import answering
 from deadlock_ui.jobs.job import log_failure
 
@@ -58,7 +59,7 @@ def _steps() -> Iterator[Callable[[], object]]:
     yield partial(time_to_deadlock, presets.vacations())
     yield lambda: deadlock_distribution(presets.vacations()).quantile(0.5)
     yield from _long_run_steps(first)
-    for blocking in ("BAS", "RS-RD", "BBS-SO"):
+    for blocking in (each.name for each in MECHANISMS_WITH_RULES if not each.vacates):
         for shape in (examples.closed_ring, examples.central_server):
             yield from _long_run_steps(shape([3, 2, 4], [4, 2, 2], 4, blocking=blocking))
     yield partial(solve_classes, examples.several_classes())

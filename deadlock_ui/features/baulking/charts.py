@@ -17,7 +17,8 @@ from deadlock_ui.features.scenario.families import (
     lowered,
     mean_chart,
 )
-from deadlock_ui.features.scenario.form import Parameter, Scenario
+from deadlock_ui.features.scenario.form import Scenario
+from deadlock_ui.features.scenario.sliders import Parameter, link_key
 from deadlock_ui.features.scenario.sweep_jobs import Curve
 from deadlock_ui.features.scenario.sweeps import mean_axis, parameter_axis, sweep_values
 from deadlock_ui.framework.charts import axis, chart, chart_grid
@@ -112,7 +113,7 @@ def _crossed(
 def threshold_chart(scenario: Scenario, beta: Parameter) -> Children:
     """The service rate at which deadlock comes soonest against β, for several queue capacities."""
     network, node = scenario.network, scenario.network.names[beta.node]
-    places = scenario.parameter(f"n{beta.node + 1}")
+    places = scenario.parameter(link_key("queue_capacity", beta.node))
     if places is None:
         return hint("This node's queue has no limit, so there are no capacities to compare.")
     # With no queue a single server is always full when it finishes, and the mean has no dip.

@@ -25,7 +25,7 @@ _METHODS = {
     "cactus": "By BUFFER, of Kundu and Akyildiz (1989), since the routes form a cactus: each lies "
     "on just one cycle.",
     "integer": "By integer programming, which takes any graph.",
-    "total": "Under RS-RD, one spare place anywhere is enough.",
+    "total": "Under {blocking}, one spare place anywhere is enough.",
 }
 _MOST_CYCLES, _MOST_NAMED = 12, 12
 
@@ -58,9 +58,10 @@ def allocation_card(
     if "costs" in options:
         figures.insert(1, ("Their cost", f"{found.cost:,.10g}", ""))
     how = "It is safe, but not proved the least." if found.gap else "It is proved the least."
+    method = _METHODS[found.method].format(blocking=network.blocking)
     words = [
         *headline(lead, f"{found.total:,}", "places in all", "Places"),
-        provenance("approximate" if found.gap else "exact", f"{_METHODS[found.method]} {how}"),
+        provenance("approximate" if found.gap else "exact", f"{method} {how}"),
     ]
     arguments = "".join(f", {key}={value!r}" for key, value in options.items())
     code = (
@@ -90,8 +91,11 @@ def danger_card(network: Network, danger: Danger) -> Component:
     ]
     customers = counted(freedom.population, "customer")
     words = f"A cycle is lit if {customers} can fill it. It needs room for one more than that."
-    if network.blocking == "RS-RD":
-        words = "Under RS-RD a blocked customer tries elsewhere, so only a full network jams."
+    if network.mechanism.redraws:
+        words = (
+            f"Under {network.blocking} a blocked customer tries elsewhere, "
+            "so only a full network jams."
+        )
     elif freedom.deadlock_free:
         words = f"Every cycle has room for more than {customers}, so none is lit."
     cycles = freedom.unsafe_cycles or [*filter(None, [freedom.tightest_cycle])]
@@ -149,7 +153,7 @@ def capacity_chart(found: Allocation) -> Component:
 def _onward(setup: Setup, danger: Danger, found: Allocation) -> list[Component]:
     after = apply_allocation(setup.shape, found)
     onward = [page_link("Its throughput, on Closed", "/closed", EDITOR.values(after), "primary")]
-    if after.blocking != "BAS":
+    if not after.mechanism.after_service:
         onward.append(hint("The digraph player shows BAS only."))
     else:
         onward.append(page_link("Watch it run, on Digraph", "/digraph", own_values(after)))
@@ -181,7 +185,7 @@ def _cycle_table(network: Network, cycles: Sequence[Cycle], population: int) -> 
         return None
     rows = [
         [
-            "All the nodes" if network.blocking == "RS-RD" else route(cycle.nodes),
+            "All the nodes" if network.mechanism.redraws else route(cycle.nodes),
             f"{cycle.capacity:,}",
             f"{max(population + 1 - cycle.capacity, 0):,}",
         ]

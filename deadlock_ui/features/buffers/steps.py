@@ -18,7 +18,7 @@ def buffer_player(network: Network, found: Allocation) -> Children:
     """The steps, or why BUFFER took none."""
     if not found.steps:
         why = (
-            "Under RS-RD single cycles do not matter, so BUFFER has nothing to do."
+            f"Under {network.blocking} single cycles do not matter, so BUFFER has nothing to do."
             if found.method == "total"
             else "BUFFER needs a cactus, in which every route is on just one cycle, and takes no "
             "costs or limits. So this allocation is by integer programming, which has no steps."

@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, DeadlockFreedom, Network, SteadyState, long_run_methods
+from deadlock_core.model.mechanisms import BAS
 from deadlock_ui.features.closed.form import BLOCKING, EDITOR, POPULATION, Setup, total_room
 from deadlock_ui.features.closed.parts import headline, node_table, per_time, with_margin
 from deadlock_ui.features.scenario.form import OWN, own_values
@@ -40,7 +41,9 @@ def answer_card(
     network = setup.network
     words: list[Children]
     if isinstance(found, DeadlockError):
-        way_out = network.blocking != "BAS" and setter("Use BAS", {BLOCKING.key: "BAS"})
+        way_out = not network.mechanism.after_service and setter(
+            f"Use {BAS.name}", {BLOCKING.key: BAS.name}
+        )
         words = [notice([str(found), way_out], "warning"), facts(_safety(freedom))]
         code = "print(dc.deadlock_freedom(network))"
     else:
@@ -51,7 +54,7 @@ def answer_card(
     onward = [
         setup.type != OWN and setter("Edit it freely", values, "quiet"),
         page_link("Make it safe" if unsafe else "Its buffers", "/buffers", values, "quiet"),
-        network.blocking == "BAS"
+        network.mechanism.after_service
         and page_link("Watch it run", "/digraph", own_values(network), "quiet"),
     ]
     picture = len(network.nodes) <= _MOST_DRAWN and diagram(network)
@@ -97,7 +100,7 @@ def _throughput(
     if not freedom.deadlock_free and found.swap_rate is not None:
         swaps = with_margin(found.swap_rate, found.margins.get("swap_rate"))
         figures.append((f"Swaps {unit}", swaps))
-    swapping = not freedom.deadlock_free and network.blocking == "BAS"
+    swapping = not freedom.deadlock_free and network.mechanism.after_service
     return [
         *headline(lead, number(found.throughput), f"customers {unit}", "Throughput"),
         swapping and html.P("It can deadlock, and goes on because the blocked then swap places."),

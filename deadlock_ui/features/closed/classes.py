@@ -4,6 +4,7 @@ from dash.development.base_component import Component
 
 from deadlock_core import MultiClassNetwork, MultiClassState
 from deadlock_core.closed.classes.solution import ClassMeasures
+from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_ui.features.closed.parts import headline, model_lines
 from deadlock_ui.framework.charts import axis, chart, figure, plain
 from deadlock_ui.framework.colours import node_colour
@@ -39,7 +40,7 @@ def class_results(model: MultiClassNetwork, found: MultiClassState) -> list[Chil
         for row in found.rows
     ]
     words = "Blocked is the mean number who wait at this station for a place at another."
-    if model.blocking == "BAS":
+    if MECHANISMS[model.blocking].after_service:
         words += " It is also the probability that one does."
     return [
         card(

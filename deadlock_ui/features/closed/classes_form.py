@@ -16,6 +16,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from deadlock_core import DeadlockError, MultiClassNetwork, NetworkError
 from deadlock_core.closed.classes.model import MAX_CLASSES, MAX_STATIONS
 from deadlock_core.closed.examples import several_classes
+from deadlock_core.model.fields import fields_of
 from deadlock_ui.editor import cells
 from deadlock_ui.editor.draft import LONGEST_TEXT, UNLIMITED, Cells
 from deadlock_ui.features.closed.form import BLOCKING
@@ -29,7 +30,7 @@ KEY = "classes"
 MECHANISM = Choice(
     "mechanism",
     BLOCKING.label,
-    {key: words for key, words in BLOCKING.options.items() if key != "BBS-SNO"},
+    {name: BLOCKING.options[name] for name in fields_of(MultiClassNetwork)["blocking"].choices},
 )
 _NAME, _WHOLE = "class-editor", "network"
 _MOST_ROWS = 200

@@ -1,30 +1,26 @@
 """The closed network that a link describes: a usual shape, an example, or the user's own."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from deadlock_core import DeadlockError, Network, central_server, closed_ring
 from deadlock_core.closed.examples import cactus
-from deadlock_core.model.mechanisms import Blocking
+from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_ui.editor.draft import draft_of
 from deadlock_ui.editor.editor import Editor
 from deadlock_ui.editor.vocabulary import CLOSED
 from deadlock_ui.features.scenario.form import OWN
+from deadlock_ui.features.scenario.sliders import link_key
 from deadlock_ui.framework.fields import Choice, Number, decades, steps
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.packing import pack
 from deadlock_ui.framework.wording import subscript
 
-MECHANISMS: Mapping[Blocking, str] = {
-    "BAS": "blocks after service",
-    "BBS-SO": "blocks before service, server occupied",
-    "BBS-SNO": "blocks before service, server not occupied",
-    "RS-FD": "repeats service, fixed destination",
-    "RS-RD": "repeats service, random destination",
-}
 BLOCKING = Choice(
-    "blocking", "Blocking mechanism", {key: f"{key}: {words}" for key, words in MECHANISMS.items()}
+    "blocking",
+    "Blocking mechanism",
+    {name: f"{name}: {each.description}" for name, each in MECHANISMS.items()},
 )
 POPULATION = Number(
     "k", "Population K", 8, 1, 100_000, whole=True, help="Customers who circulate for ever."
@@ -171,7 +167,9 @@ def _node_fields(name: str, index: int) -> list[Number]:
     else:
         rate, capacity = _SATELLITES[(index - 1) % 3] if index else _CENTRE
     fields = [
-        Number(f"mu{number}", f"Service rate μ{mark}", rate, 1e-9, 1e9, RATE_STOPS),
+        Number(
+            link_key("service_rate", index), f"Service rate μ{mark}", rate, 1e-9, 1e9, RATE_STOPS
+        ),
         Number(f"b{number}", f"Capacity B{mark}", capacity, 1, _MOST_CAPACITY, steps(1, 15), True),
     ]
     if name == "central" and index:

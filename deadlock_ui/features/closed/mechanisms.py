@@ -1,4 +1,4 @@
-"""Throughput against the population under the five mechanisms: Onvural (1990), Figure 19."""
+"""Throughput against the population under each mechanism: Onvural (1990), Figure 19."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Network
-from deadlock_ui.features.closed.form import MECHANISMS, POPULATION, Setup
+from deadlock_core.model.mechanisms import MECHANISMS
+from deadlock_ui.features.closed.form import POPULATION, Setup
 from deadlock_ui.features.closed.jobs import Point
 from deadlock_ui.features.closed.parts import (
     curve,
@@ -33,19 +34,21 @@ from deadlock_ui.framework.parts import (
 )
 from deadlock_ui.framework.wording import counted, listed
 
-_STYLES = {
-    "BAS": ("solid", "circle", 6),
-    "BBS-SO": ("solid", "square-open", 13),
-    "BBS-SNO": ("dashdot", "diamond-open", 8),
-    "RS-FD": ("dash", "x-thin", 8),
-    "RS-RD": ("dot", "circle-open", 19),
-}
+HOW_MANY = {5: "five", 6: "six", 7: "seven", 8: "eight"}.get(len(MECHANISMS), "many")
+# The dash, the marker and its size. Curves take these in turn.
+_STYLES = (
+    ("solid", "circle", 6),
+    ("solid", "square-open", 13),
+    ("dashdot", "diamond-open", 8),
+    ("dash", "x-thin", 8),
+    ("dot", "circle-open", 19),
+)
 _LANE, _PLOT_FROM = 0.042, 0.25
 _CROWDED = 24
 
 
 @dataclass(frozen=True)
-class Mechanism:
+class MechanismCurve:
     """One mechanism's curve, and the largest population that cannot deadlock under it."""
 
     name: str
@@ -62,7 +65,9 @@ class Mechanism:
         return self.safe is not None and population > self.safe
 
 
-def mechanism_views(setup: Setup, mechanisms: Sequence[Mechanism], seed: int) -> list[Children]:
+def mechanism_views(
+    setup: Setup, mechanisms: Sequence[MechanismCurve], seed: int
+) -> list[Children]:
     """The chart, and a table that says where each curve ends and why."""
     network, top = setup.shape, mechanisms[0].points[-1].population
     shapes, labels = _lanes(mechanisms, network.blocking, top)
@@ -99,7 +104,7 @@ def mechanism_views(setup: Setup, mechanisms: Sequence[Mechanism], seed: int) ->
             curve_provenance(points, seed),
         ),
         card(
-            html.Div(table("The five mechanisms", header, rows), className="closed-prose"),
+            html.Div(table(f"The {HOW_MANY} mechanisms", header, rows), className="closed-prose"),
             _code(network, top, seed),
         ),
     ]
@@ -124,13 +129,15 @@ def curve_provenance(points: Sequence[Point], seed: int) -> Component:
     )
 
 
-def _trace(index: int, mechanism: Mechanism) -> Plot:
-    (dash, symbol, size), colour = _STYLES[mechanism.name], node_colour(index)
+def _trace(index: int, mechanism: MechanismCurve) -> Plot:
+    (dash, symbol, size), colour = _STYLES[index % len(_STYLES)], node_colour(index)
     style = marked(colour, symbol, size * (0.65 if len(mechanism.points) > _CROWDED else 1))
     return curve(mechanism.name, mechanism.points, colour, dash=dash, width=2, **style)
 
 
-def _lanes(mechanisms: Sequence[Mechanism], chosen: str, top: int) -> tuple[list[Plot], list[Plot]]:
+def _lanes(
+    mechanisms: Sequence[MechanismCurve], chosen: str, top: int
+) -> tuple[list[Plot], list[Plot]]:
     """A strip for each mechanism under the curves, and its label."""
 
     def band(first: int, low: float, high: float, colour: str) -> Plot:
@@ -158,9 +165,9 @@ def _lanes(mechanisms: Sequence[Mechanism], chosen: str, top: int) -> tuple[list
     return shapes, labels
 
 
-def _coincidences(mechanisms: Sequence[Mechanism]) -> list[str]:
+def _coincidences(mechanisms: Sequence[MechanismCurve]) -> list[str]:
     """A sentence for each set of mechanisms whose curves lie on top of each other."""
-    groups: list[list[Mechanism]] = []
+    groups: list[list[MechanismCurve]] = []
     for mechanism in (each for each in mechanisms if each.solved):
         twins = next((group for group in groups if _alike(group[0], mechanism)), None)
         if twins is None:
@@ -173,7 +180,7 @@ def _coincidences(mechanisms: Sequence[Mechanism]) -> list[str]:
     ]
 
 
-def _alike(one: Mechanism, other: Mechanism) -> bool:
+def _alike(one: MechanismCurve, other: MechanismCurve) -> bool:
     return len(one.solved) == len(other.solved) and all(
         first.population == second.population
         and math.isclose(first.throughput or 0, second.throughput or 0, rel_tol=1e-6)
@@ -181,10 +188,10 @@ def _alike(one: Mechanism, other: Mechanism) -> bool:
     )
 
 
-def _row(index: int, mechanism: Mechanism, population: int) -> list[Children]:
+def _row(index: int, mechanism: MechanismCurve, population: int) -> list[Children]:
     now = next((point for point in mechanism.solved if point.population == population), None)
     best = max(mechanism.solved, key=lambda point: point.throughput or 0, default=None)
-    meaning = list(MECHANISMS.values())[index]
+    meaning = MECHANISMS[mechanism.name].description
     return [
         [node_label(index, mechanism.name), hint(meaning)],
         _figure(now),
@@ -198,17 +205,18 @@ def _figure(point: Point | None) -> str:
     return with_margin(point.throughput, point.margin) if point and point.throughput else "–"
 
 
-def _limits(mechanism: Mechanism) -> list[str]:
-    """Why a curve has gaps, and what happens under BAS where the others stop."""
+def _limits(mechanism: MechanismCurve) -> list[str]:
+    """Why a curve has gaps, and from which population it relies on swaps."""
     tried = [point.population for point in mechanism.points]
+    swaps = MECHANISMS[mechanism.name].after_service
     refused: dict[str, list[int]] = {}
     for point in mechanism.points:
         if point.refusal:
-            stuck = mechanism.name != "BAS" and mechanism.can_deadlock(point.population)
+            stuck = not swaps and mechanism.can_deadlock(point.population)
             why = "It can deadlock for good, so it has no long run." if stuck else point.refusal
             refused.setdefault(why, []).append(point.population)
     words = [f"K = {stretches(where, tried)}: {why}" for why, where in refused.items()]
-    if mechanism.name == "BAS" and mechanism.can_deadlock(tried[-1]):
+    if swaps and mechanism.can_deadlock(tried[-1]):
         words.append(
             f"From {k_is((mechanism.safe or 0) + 1)} it can deadlock, and goes on by swaps."
         )

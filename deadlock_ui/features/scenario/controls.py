@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_ui.features.scenario.form import OWN, TYPES, Scenario, admission, start_choice
+from deadlock_ui.features.scenario.sliders import link_key
 from deadlock_ui.framework.colours import node_colour
 from deadlock_ui.framework.controls import (
     aria,
@@ -25,11 +26,11 @@ def scenario_controls(
     scenario: Scenario,
     *,
     keep: Mapping[str, str] | None = None,
-    first: tuple[str, ...] = (),
+    first: str | None = None,
 ) -> list[Component]:
     """All the controls. Picking another type opens its base values, with the values to `keep`.
 
-    A node's sliders whose keys begin with one of `first` come before its others.
+    The sliders of the field `first`, such as "vacation", come before a node's others.
     """
     controls = [_picker(scenario, keep or {})]
     if scenario.type == OWN:
@@ -58,14 +59,14 @@ def _picker(scenario: Scenario, keep: Mapping[str, str]) -> Component:
     return html.Div(options, className="picker", role="group", **aria(label="Type of network"))
 
 
-def _node_controls(link: Link, scenario: Scenario, index: int, first: tuple[str, ...]) -> Component:
+def _node_controls(link: Link, scenario: Scenario, index: int, first: str | None) -> Component:
     node = scenario.network.nodes[index]
     name = node.name if len(node.name) > 2 else f"Node {node.name}"
     parts: list[Component] = [html.Legend(node_label(index, name))]
-    fields = [parameter.field for parameter in scenario.parameters if parameter.node == index]
-    for field in sorted(fields, key=lambda field: not field.key.startswith(first)):
-        parts.append(number_control(link, field, node_colour(index)))
-        if node.vacation and field.key.startswith("off"):
+    own = [parameter for parameter in scenario.parameters if parameter.node == index]
+    for parameter in sorted(own, key=lambda each: each.path.split(".")[0] != first):
+        parts.append(number_control(link, parameter.field, node_colour(index)))
+        if node.vacation and parameter.path == "vacation.off_duty":
             parts.append(choice_control(link, admission(index, node.vacation.admit_to_servers)))
     if scenario.type != OWN:
         parts.append(html.Div(_extras(scenario, index), className="row"))
@@ -73,12 +74,16 @@ def _node_controls(link: Link, scenario: Scenario, index: int, first: tuple[str,
 
 
 def _extras(scenario: Scenario, index: int) -> list[Component]:
-    node, number = scenario.network.nodes[index], index + 1
+    node = scenario.network.nodes[index]
     extras = {
-        "baulking": (node.willingness is not None, {f"beta{number}": "0.5"}),
+        "baulking": (node.willingness is not None, {link_key("willingness", index): "0.5"}),
         "vacations": (
             node.vacation is not None,
-            {f"on{number}": "8", f"off{number}": "16", f"admit{number}": "queue"},
+            {
+                link_key("vacation.on_duty", index): "8",
+                link_key("vacation.off_duty", index): "16",
+                admission(index).key: "queue",
+            },
         ),
     }
     return [

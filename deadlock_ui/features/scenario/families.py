@@ -7,8 +7,9 @@ from typing import Any
 from dash.development.base_component import Component
 
 from deadlock_core import Network
-from deadlock_ui.features.scenario.form import Parameter, Scenario
+from deadlock_ui.features.scenario.form import Scenario
 from deadlock_ui.features.scenario.simulation_check import check_button
+from deadlock_ui.features.scenario.sliders import FIELDS, Parameter
 from deadlock_ui.features.scenario.sweep_jobs import Curve, curve
 from deadlock_ui.features.scenario.sweeps import mean_axis, parameter_axis, sweep_values
 from deadlock_ui.framework.charts import Plot, chart, figure, line, point
@@ -23,7 +24,7 @@ from deadlock_ui.jobs.job import long, quick
 
 QUICK_STATES = 50
 _MEMBERS = 5
-_PARAMETER_KEY = re.compile(r"(lambda|mu|c|n|r|beta|on|off)[\d_]+")
+_PARAMETER_KEY = re.compile(rf"({'|'.join(field.about.link for field in FIELDS.values())})[\d_]+")
 
 
 def picked(link: Link, key: str, scenario: Scenario, offered: Sequence[Parameter]) -> Parameter:

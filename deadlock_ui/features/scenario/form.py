@@ -1,46 +1,44 @@
 """The network that a link describes: one of the paper's three types, or the user's own."""
 
-from collections.abc import Container, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from deadlock_core import Network, NetworkError, presets
+from deadlock_core import Network, NetworkError, Node, presets
+from deadlock_core.model.fields import fields_of
 from deadlock_core.model.parameters import find_parameter
-from deadlock_core.model.values import LARGEST, MAX_PLACES, ROUNDING, SMALLEST
-from deadlock_ui.framework.fields import Choice, Number, decades, steps, written
+from deadlock_core.model.values import ROUNDING
+from deadlock_ui.features.scenario.sliders import (
+    FIELDS,
+    Parameter,
+    Ranges,
+    link_key,
+    node_parameter,
+    route_parameters,
+)
+from deadlock_ui.framework.fields import Choice, written
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.packing import pack
-from deadlock_ui.framework.wording import subscript
 
 
 class NetworkType(NamedTuple):
-    """A preset, with the slider ranges within which its chain is solved at once."""
+    """A preset or the user's own network, before any slider has changed it."""
 
     label: str
     base: Network
-    most_servers: int
-    most_places: int
+    ranges: Ranges | None
 
 
 TYPES = {
-    "one-node": NetworkType("One node", presets.one_node(), 20, 30),
-    "two-node": NetworkType("Two nodes", presets.two_node(), 10, 20),
-    "two-node-loops": NetworkType("Two nodes, self-loops", presets.two_node_loops(), 3, 12),
+    "one-node": NetworkType("One node", presets.one_node(), Ranges(20, 30)),
+    "two-node": NetworkType("Two nodes", presets.two_node(), Ranges(10, 20)),
+    "two-node-loops": NetworkType("Two nodes, self-loops", presets.two_node_loops(), Ranges(3, 12)),
 }
 OWN = "own"
-_RATES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, *decades(1, 50))
-_SPELLS = (0.5, *steps(1, 30))
+_ALWAYS_OFFERED = ("arrival_rate", "service_rate", "servers", "queue_capacity")
+_FIRST_VALUES = {"willingness": 0.5}
+_FIRST_VACATION = {"on_duty": 8, "off_duty": 16}
 _NODES_SHOWN_TOGETHER = 3
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A field, the node that it belongs to, and its name in the library, such as `A.servers`."""
-
-    field: Number
-    node: int
-    name: str
-    logarithmic: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ def read_scenario(link: Link, example: Mapping[str, str] | None = None) -> Scena
     own = link.document(OWN, "The network", Network.from_dict)
     labels = {key: kind.label for key, kind in TYPES.items()} | ({OWN: "Your own"} if own else {})
     name = link.choice(Choice("network", "Network", labels, OWN if own else None, rebuilds=True))
-    kind = NetworkType("", own, 0, 0) if own and name == OWN else TYPES[name]
+    kind = NetworkType("", own, None) if own and name == OWN else TYPES[name]
     fields = kind.base.to_dict()
     focus = None
     shown = range(len(kind.base.nodes))
@@ -86,7 +84,7 @@ def read_scenario(link: Link, example: Mapping[str, str] | None = None) -> Scena
             if index in shown or parameter.field.key in link.given:
                 _set(fields, kind.base, parameter, link.number(parameter.field))
                 parameters.append(parameter)
-        _mend_routing(link, kind.base, fields, index, parameters)
+        _reject_excess_routing(link, kind.base, fields, index, parameters)
     if kind.base.population is None and link.choice(start_choice(kind.base)):
         room = ((node["servers"], node["queue_capacity"]) for node in fields["nodes"])
         fields["start"] = [0 if None in parts else sum(parts) for parts in room]
@@ -120,79 +118,30 @@ def admission(index: int, admits: bool = False) -> Choice:
 def _parameters(
     link: Link, kind: NetworkType, fields: dict[str, Any], index: int, shown: bool
 ) -> Iterator[Parameter]:
-    node, own = kind.base.nodes[index], not kind.most_servers
-    number, mark = index + 1, subscript(index + 1)
+    """The sliders of a node: those that every node has, its routes, then the optional fields."""
+    base, node = kind.base, kind.base.nodes[index]
 
-    def rate(key: str, label: str, name: str, value: float, words: str) -> Parameter:
-        stops = _around(value) if own else _RATES
-        field = Number(f"{key}{number}", label, value, SMALLEST, LARGEST, stops, help=words)
-        return Parameter(
-            replace(field, or_zero=key == "lambda"), index, f"{node.name}.{name}", True
-        )
+    def in_link(path: str) -> bool:
+        return bool(link.given.get(link_key(path, index)))
 
-    def spell(key: str, label: str, name: str, value: float, words: str) -> Parameter:
-        found = rate(key, label, f"vacation.{name}", value, words)
-        even = replace(found, field=replace(found.field, stops=_SPELLS), logarithmic=False)
-        return even if _SPELLS[1] <= value <= _SPELLS[-1] else found
-
-    def count(key: str, label: str, name: str, least: int, most: int, words: str) -> Parameter:
-        value = getattr(node, name)
-        stops = steps(max(least, value - 10), value + 10) if own else steps(least, most)
-        field = Number(f"{key}{number}", label, value, least, MAX_PLACES, stops, True, words)
-        return Parameter(field, index, f"{node.name}.{name}")
-
-    if kind.base.population is None:
-        words = "Arrivals from outside per unit of time."
-        yield rate("lambda", f"Arrival rate Λ{mark}", "arrival_rate", node.arrival_rate, words)
-    words = "Services per server per unit of time."
-    yield rate("mu", f"Service rate μ{mark}", "service_rate", node.service_rate, words)
-    if node.servers is not None:
-        words = "Customers who can be served at once."
-        yield count("c", f"Servers c{mark}", "servers", 1, kind.most_servers, words)
-    if node.queue_capacity is not None:
-        words = "Places to wait. A full node turns arrivals away."
-        yield count("n", f"Queue capacity n{mark}", "queue_capacity", 0, kind.most_places, words)
-    if kind.base.population is None:
-        yield from _routes(kind.base, index, None if shown else link.given)
-    if node.willingness is not None or link.given.get(f"beta{number}"):
-        words = "An arrival who finds m customers joins with chance β/m."
-        usual = 0.5 if node.willingness is None else node.willingness
-        field = Number(f"beta{number}", f"Willingness β{mark}", usual, 0, 1, steps(0, 1, 0.05))
-        yield Parameter(replace(field, help=words), index, f"{node.name}.willingness")
-    if node.vacation or link.given.get(f"on{number}") or link.given.get(f"off{number}"):
-        vacation = fields["nodes"][index].setdefault("vacation", {"on_duty": 8, "off_duty": 16})
+    for path in _ALWAYS_OFFERED:
+        value = getattr(node, path)
+        if value is not None and (base.population is None or path != "arrival_rate"):
+            yield node_parameter(base, index, path, value, kind.ranges)
+    if base.population is None:
+        yield from route_parameters(base, index, None if shown else link.given)
+    for path, declared in fields_of(Node).items():
+        value = getattr(node, path)
+        optional = path in FIELDS and path not in _ALWAYS_OFFERED
+        if optional and (value != declared.default or in_link(path)):
+            value = _FIRST_VALUES.get(path, 1) if value is None else value
+            yield node_parameter(base, index, path, value, kind.ranges)
+    if node.vacation or any(in_link(f"vacation.{name}") for name in _FIRST_VACATION):
+        vacation = fields["nodes"][index].setdefault("vacation", dict(_FIRST_VACATION))
         admits = link.choice(admission(index, vacation.get("admit_to_servers", False)))
         vacation["admit_to_servers"] = admits == "servers"
-        words = "How long the servers work before each vacation."
-        yield spell("on", "Time on duty s", "on_duty", vacation["on_duty"], words)
-        words = "How long each vacation lasts. Service resumes after it."
-        yield spell("off", "Time off duty sᵥ", "off_duty", vacation["off_duty"], words)
-
-
-def _routes(base: Network, index: int, only: Container[str] | None) -> Iterator[Parameter]:
-    """The shares that a node sends on, or `only` some: a network may have 40,000."""
-    source = base.names[index]
-    for target, (name, share) in enumerate(zip(base.names, base.routing[index], strict=True)):
-        key = f"r{index + 1}{'_' * (len(base.nodes) > 9)}{target + 1}"
-        if not share or (only is not None and key not in only):
-            continue
-        mark = subscript(index + 1) + "," * (len(base.nodes) > 9) + subscript(target + 1)
-        label, words = (
-            f"Share sent to {name} r{mark}",
-            f"After service, the chance of going to {name}.",
-        )
-        if target == index:
-            label, words = (
-                f"Share sent back r{mark}",
-                "After service, the chance of queueing again.",
-            )
-        field = Number(key, label, share, 0, 1, steps(0, 1, 0.05), help=words, row=str(index))
-        yield Parameter(field, index, f"{source}.routing.{name}")
-
-
-def _around(value: float) -> tuple[float, ...]:
-    """Stops from a fifth of a rate to five times it."""
-    return decades(max(value / 5, SMALLEST), min(value * 5, LARGEST)) if value else (0, *_RATES)
+        for name in _FIRST_VACATION:
+            yield node_parameter(base, index, f"vacation.{name}", vacation[name], kind.ranges)
 
 
 def _set(fields: dict[str, Any], base: Network, parameter: Parameter, value: float) -> None:
@@ -203,9 +152,10 @@ def _set(fields: dict[str, Any], base: Network, parameter: Parameter, value: flo
     place[last] = value
 
 
-def _mend_routing(
+def _reject_excess_routing(
     link: Link, base: Network, fields: dict[str, Any], index: int, parameters: list[Parameter]
 ) -> None:
+    """If a node's shares add up to more than 1, report it and go back to the network's own."""
     total = sum(fields["routing"][index])
     if total <= 1 + ROUNDING:
         return

@@ -8,9 +8,10 @@ from dash.development.base_component import Component
 
 from deadlock_core import Network
 from deadlock_core.analysis.spread import Spread
-from deadlock_ui.features.scenario.form import Parameter, Scenario
+from deadlock_ui.features.scenario.form import Scenario
 from deadlock_ui.features.scenario.headline import interval_words
 from deadlock_ui.features.scenario.simulation_jobs import Sample, sample
+from deadlock_ui.features.scenario.sliders import Parameter
 from deadlock_ui.features.scenario.sweep_jobs import Curve, curve
 from deadlock_ui.features.scenario.sweeps import parameter_axis, sweep_values
 from deadlock_ui.framework.charts import Plot, axis, chart, figure, line, position

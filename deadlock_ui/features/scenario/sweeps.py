@@ -7,7 +7,8 @@ from dash.development.base_component import Component
 
 from deadlock_core import Network, TimeToDeadlock
 from deadlock_core.model.values import ROUNDING
-from deadlock_ui.features.scenario.form import Parameter, Scenario
+from deadlock_ui.features.scenario.form import Scenario
+from deadlock_ui.features.scenario.sliders import Parameter
 from deadlock_ui.features.scenario.sweep_jobs import Curve, curves
 from deadlock_ui.framework.charts import Plot, axis, chart, figure, line, point, spans_decades
 from deadlock_ui.framework.colours import BLOCKED, NEUTRAL, node_colour

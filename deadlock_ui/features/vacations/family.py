@@ -12,7 +12,7 @@ from deadlock_ui.features.scenario.families import (
     lowered,
     mean_chart,
 )
-from deadlock_ui.features.scenario.form import Parameter
+from deadlock_ui.features.scenario.sliders import Parameter
 from deadlock_ui.features.vacations.jobs import family, without_vacations
 from deadlock_ui.framework.charts import axis, chart, chart_grid
 from deadlock_ui.framework.fields import written
@@ -25,7 +25,7 @@ from deadlock_ui.jobs.job import long, quick
 def family_view(network: Network, parameter: Parameter, states: int) -> Component:
     """The CDFs at a few values of a parameter, and the mean with and without vacations."""
     values, plain = family_values(network, parameter), without_vacations(network)
-    compare = plain != network and not parameter.field.key.startswith(("on", "off"))
+    compare = plain != network and not parameter.path.startswith("vacation")
     (found,) = ask_curves([(network, parameter)], states, bowl=True)
     other = ("Without vacations", ask_curves([(plain, parameter)], states)[0]) if compare else None
     means = mean_chart(network, parameter, found, other, values)
