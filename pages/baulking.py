@@ -14,16 +14,16 @@ from deadlock_ui.features.scenario.answer import (
     answer_code,
     best_answer,
     exact_answer,
-    held_back,
+    offer_to_draw,
     refused,
 )
 from deadlock_ui.features.scenario.controls import scenario_controls
 from deadlock_ui.features.scenario.extensions import (
     compared,
     examples_row,
-    lacking,
-    onward,
+    offer_to_add,
     opening_scenario,
+    related_links,
 )
 from deadlock_ui.features.scenario.families import picked, picker
 from deadlock_ui.features.scenario.form import Scenario, read_scenario
@@ -104,7 +104,7 @@ def answer(link: Link) -> Children:
         not _betas(scenario) and _nobody_baulks(scenario),
         card(
             html.Div([html.Div(words, className="stack"), diagram(network)], className="split"),
-            onward(link, python_lines(network, answer_code(found))),
+            related_links(link, python_lines(network, answer_code(found))),
         ),
     ]
 
@@ -112,7 +112,7 @@ def answer(link: Link) -> Children:
 @panel("baulking-willingness", "Sweeping", after=answer)
 def willingness(link: Link) -> Children:
     scenario, beta, found = _study(link)
-    curve = held_back(link, found) or willingness_chart(scenario.network, beta, found.states)
+    curve = offer_to_draw(link, found) or willingness_chart(scenario.network, beta, found.states)
     return chart_grid([function_chart(scenario.network, beta), curve], wide=True)
 
 
@@ -120,13 +120,13 @@ def willingness(link: Link) -> Children:
 def crossed(link: Link) -> Children:
     scenario, beta, found = _study(link)
     other = picked(link, "vary", scenario, _others(scenario))
-    return held_back(link, found) or crossed_charts(scenario.network, beta, other, found.states)
+    return offer_to_draw(link, found) or crossed_charts(scenario.network, beta, other, found.states)
 
 
 @panel("baulking-threshold", "Searching", after=crossed)
 def threshold(link: Link) -> Children:
     scenario, beta, found = _study(link)
-    return held_back(link, found) or threshold_chart(scenario, beta)
+    return offer_to_draw(link, found) or threshold_chart(scenario, beta)
 
 
 @panel("baulking-check", "Simulating", after=answer)
@@ -135,7 +135,7 @@ def check(link: Link) -> Children:
 
 
 def _betas(scenario: Scenario) -> list[Parameter]:
-    """The willingnesses on offer. One that the network would not take has no value."""
+    """The willingness sliders, without any whose value the network rejected."""
     named = (each for each in scenario.parameters if each.path == "willingness")
     return [each for each in named if scenario.network.value(each.name) is not None]
 
@@ -159,4 +159,4 @@ def _nobody_baulks(scenario: Scenario) -> Children:
     if scenario.network.population is not None:
         return notice("A closed network has no arrivals from outside, so nobody can baulk.")
     where = "at this node" if scenario.focus else "in this network"
-    return lacking(scenario, f"Nobody baulks {where}.", _WILLINGNESS, _PAPER)
+    return offer_to_add(scenario, f"Nobody baulks {where}.", _WILLINGNESS, _PAPER)

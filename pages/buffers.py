@@ -5,12 +5,12 @@ from typing import Any
 from dash import html
 
 from deadlock_core import DeadlockError, Network
-from deadlock_ui.features.buffers.allocation import allocation_card, capacity_chart, danger_card
+from deadlock_ui.features.buffers.allocation import allocation_card, capacity_chart, exposure_card
 from deadlock_ui.features.buffers.form import START, node_choice, node_terms, read_terms
-from deadlock_ui.features.buffers.jobs import ask_allocation, danger
+from deadlock_ui.features.buffers.jobs import ask_allocation, exposure
 from deadlock_ui.features.buffers.steps import buffer_player
 from deadlock_ui.features.closed.controls import editor_card, setup_controls
-from deadlock_ui.features.closed.form import Setup, read_setup
+from deadlock_ui.features.closed.form import ClosedSetup, read_setup
 from deadlock_ui.features.scenario.form import OWN
 from deadlock_ui.framework.controls import choice_control, number_control
 from deadlock_ui.framework.link import Link
@@ -49,7 +49,9 @@ def answer(link: Link) -> Children:
     setup = read_setup(link, _TYPES)
     options = _options(link, setup)
     found = ask_allocation(setup.shape, options)
-    return allocation_card(setup, ask(quick(danger, setup.shape, setup.population)), found, options)
+    return allocation_card(
+        setup, ask(quick(exposure, setup.shape, setup.population)), found, options
+    )
 
 
 @panel("buffers-cycles")
@@ -57,7 +59,7 @@ def cycles(link: Link) -> Children:
     setup = read_setup(link, _TYPES)
     if isinstance(setup.typed, DeadlockError):
         return None
-    return danger_card(setup.shape, ask(quick(danger, setup.shape, setup.population)))
+    return exposure_card(setup.shape, ask(quick(exposure, setup.shape, setup.population)))
 
 
 @panel("buffers-result", after=answer)
@@ -70,5 +72,5 @@ def result(link: Link) -> Children:
     return [capacity_chart(found), buffer_player(setup.shape, found)]
 
 
-def _options(link: Link, setup: Setup) -> dict[str, Any]:
+def _options(link: Link, setup: ClosedSetup) -> dict[str, Any]:
     return {"population": setup.population, **read_terms(link, setup.shape)}

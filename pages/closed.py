@@ -19,9 +19,9 @@ from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_ui.features.closed import classes_form
 from deadlock_ui.features.closed.answer import answer_card, node_results, overfull
 from deadlock_ui.features.closed.classes import class_results
-from deadlock_ui.features.closed.comparison import Trial, comparison
+from deadlock_ui.features.closed.comparison import MethodCurve, comparison
 from deadlock_ui.features.closed.controls import editor_card, setup_controls, tabs
-from deadlock_ui.features.closed.form import Setup, read_setup
+from deadlock_ui.features.closed.form import ClosedSetup, read_setup
 from deadlock_ui.features.closed.jobs import (
     ask_curves,
     ask_long_run,
@@ -184,7 +184,7 @@ def classes(link: Link) -> Children:
     return class_results(model, ask(quick(solve_classes, model)))
 
 
-def _long_run(link: Link, setup: Setup) -> SteadyState | DeadlockError:
+def _long_run(link: Link, setup: ClosedSetup) -> SteadyState | DeadlockError:
     try:
         return ask_long_run(setup.network, link.whole(SEED))
     except DeadlockError as refusal:
@@ -199,8 +199,8 @@ def _comparison(link: Link) -> list[Children]:
         return [notice(truth[0].refusal, "warning")]
     populations, rivals = [point.population for point in known], long_run_methods()
     curves = ask_all([long(method_curve, setup.shape, each.name, populations) for each in rivals])
-    trials = [
-        Trial(method, place, points, known)
+    results = [
+        MethodCurve(method, place, points, known)
         for place, (method, points) in enumerate(zip(rivals, curves, strict=True))
     ]
     bounds: ThroughputBounds | DeadlockError
@@ -208,4 +208,4 @@ def _comparison(link: Link) -> list[Children]:
         bounds = ask(quick(throughput_bounds, setup.shape))
     except DeadlockError as objection:
         bounds = objection
-    return comparison(setup, truth, trials, bounds, seed)
+    return comparison(setup, truth, results, bounds, seed)

@@ -4,7 +4,7 @@ from dash import html
 
 from deadlock_core.model.structure import why_never
 from deadlock_core.simulation.scenes import Scene, scenes
-from deadlock_ui.features.digraph.jobs import SEEDS_TRIED, Film, film
+from deadlock_ui.features.digraph.jobs import SEEDS_TRIED, SeededTrace, find_trace
 from deadlock_ui.features.digraph.player import player
 from deadlock_ui.features.scenario.controls import scenario_controls
 from deadlock_ui.features.scenario.form import Scenario, own_values, read_scenario
@@ -59,7 +59,7 @@ def run(link: Link) -> Children:
     if scene and scene.network == network and seed == SEED.default:
         return [notice(scene.explanation), player(network, scene.trace, scripted=True)]
     full, never = link.used.get("start") == "full", why_never(network)
-    found = ask(quick(film, network, seed, search=full and not never))
+    found = ask(quick(find_trace, network, seed, search=full and not never))
     trace = found.trace
     how = f"One run, seed {found.seed}"
     if trace.deadlocked:
@@ -85,7 +85,7 @@ def run(link: Link) -> Children:
     ]
 
 
-def _remark(found: Film, seed: int, *, full: bool, never: bool, closed: bool) -> Children:
+def _remark(found: SeededTrace, seed: int, *, full: bool, never: bool, closed: bool) -> Children:
     if found.trace.deadlocked:
         tried = found.seed - seed + 1
         rare = f"Even from a full start deadlock is rare: it took {tried:,} tries to find this run."

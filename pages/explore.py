@@ -12,7 +12,7 @@ from deadlock_ui.features.scenario.answer import (
     answer_code,
     best_answer,
     exact_answer,
-    held_back,
+    offer_to_draw,
     read_requests,
     refused,
 )
@@ -83,7 +83,7 @@ def answer(link: Link) -> Children:
         spread = found.std is not None and facts(("Standard deviation", number(found.std)))
         words = [*headline(network, found), spread, knot_chances(found.knots)]
         words.append(comparison(link, scenario, found))
-    onward = [
+    related_links = [
         page_link("Watch it happen", "/digraph", link.network_values(), "quiet"),
         scroller("Chance by a given time", "distribution"),
         scroller("Check by simulation", "check"),
@@ -91,7 +91,7 @@ def answer(link: Link) -> Children:
     return card(
         html.Div([html.Div(words, className="stack"), diagram(network)], className="split"),
         html.Div(
-            [python_lines(network, answer_code(found)), html.Div(onward, className="row")],
+            [python_lines(network, answer_code(found)), html.Div(related_links, className="row")],
             className="foot",
         ),
     )
@@ -103,7 +103,7 @@ def sweeps(link: Link) -> Children:
     found = best_answer(link, scenario.network)
     if not isinstance(found, TimeToDeadlock):
         return hint("There are no exact curves for this network. Sweep it by simulation, below.")
-    if offer := held_back(link, found, _STATES_SOLVED_UNASKED):
+    if offer := offer_to_draw(link, found, _STATES_SOLVED_UNASKED):
         return offer
     curves = sweep_curves(scenario.network, scenario.parameters, found.states)
     before = _pinned_curves(link, scenario)
@@ -124,7 +124,7 @@ def distribution(link: Link) -> Children:
         return hint("This network never deadlocks, so the chance is 0 at any time.")
     if isinstance(found, Simulation):
         return simulated_chances(network, found, within)
-    if offer := held_back(link, found, _STATES_SOLVED_UNASKED):
+    if offer := offer_to_draw(link, found, _STATES_SOLVED_UNASKED):
         return offer
     before = None
     if pinned := _pinned(link, scenario):
@@ -143,7 +143,9 @@ def _pinned(link: Link, scenario: Scenario) -> tuple[Scenario, int] | None:
     pinned = read_pinned(link)
     if pinned and pinned.network != scenario.network:
         found = exact_answer(pinned.network)
-        if isinstance(found, TimeToDeadlock) and not held_back(link, found, _STATES_SOLVED_UNASKED):
+        if isinstance(found, TimeToDeadlock) and not offer_to_draw(
+            link, found, _STATES_SOLVED_UNASKED
+        ):
             return pinned, found.states
     return None
 

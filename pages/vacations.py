@@ -9,11 +9,16 @@ from deadlock_ui.features.scenario.answer import (
     answer_code,
     asked_simulation,
     exact_answer,
-    held_back,
+    offer_to_draw,
     refused,
 )
 from deadlock_ui.features.scenario.controls import scenario_controls
-from deadlock_ui.features.scenario.extensions import examples_row, lacking, onward, opening_scenario
+from deadlock_ui.features.scenario.extensions import (
+    examples_row,
+    offer_to_add,
+    opening_scenario,
+    related_links,
+)
 from deadlock_ui.features.scenario.families import picked, picker
 from deadlock_ui.features.scenario.form import Scenario, own_values, read_scenario
 from deadlock_ui.features.scenario.headline import simulated_headline
@@ -23,7 +28,7 @@ from deadlock_ui.features.vacations.curves import Plain, cdf_chart, pdf_chart, s
 from deadlock_ui.features.vacations.family import family_view
 from deadlock_ui.features.vacations.jobs import (
     Profile,
-    anatomy,
+    cycle_periods,
     plain_curves,
     profile,
     without_vacations,
@@ -107,7 +112,7 @@ def answer(link: Link) -> Children:
         return _simulated(link, network, found)
     curves, words = _profile(link, network, found), "This network takes no vacations."
     return [
-        without_vacations(network) == network and lacking(scenario, words, _SCHEDULE, _PAPER),
+        without_vacations(network) == network and offer_to_add(scenario, words, _SCHEDULE, _PAPER),
         summary(link, network, found, curves if isinstance(curves, Profile) else None),
     ]
 
@@ -128,7 +133,7 @@ def periods(link: Link) -> Children:
     found = exact_answer(network)
     if isinstance(found, DeadlockError) or found.status == "beyond_range":
         return hint(_NO_CURVES)
-    if cycle := ask(quick(anatomy, network)):
+    if cycle := ask(quick(cycle_periods, network)):
         return periods_view(network, cycle)
     return hint("There are none: no vacation bears on a deadlock of this network.")
 
@@ -140,7 +145,7 @@ def families(link: Link) -> Children:
     found = exact_answer(scenario.network)
     if isinstance(found, DeadlockError):
         return hint(f"{_NO_CURVES} Sweep it by simulation, below.")
-    return held_back(link, found) or family_view(scenario.network, parameter, found.states)
+    return offer_to_draw(link, found) or family_view(scenario.network, parameter, found.states)
 
 
 @panel("vacations-check", "Simulating", after=density)
@@ -153,7 +158,7 @@ def _offered(scenario: Scenario) -> list[Parameter]:
 
 
 def _profile(link: Link, network: Network, found: TimeToDeadlock) -> Profile | DeadlockError | None:
-    """The curves, or why they cannot be had, unless there is nothing to draw."""
+    """The curves, or the refusal to compute them, or None if there is no finite time to draw."""
     if found.status in ("never", "beyond_range"):
         return None
     try:
@@ -175,4 +180,4 @@ def _simulated(link: Link, network: Network, refusal: DeadlockError) -> Children
     if runs is None:
         return refused(refusal)
     words = html.Div(simulated_headline(network, runs), className="stack")
-    return card(words, onward(link, python_lines(network, answer_code(runs))))
+    return card(words, related_links(link, python_lines(network, answer_code(runs))))

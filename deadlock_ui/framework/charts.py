@@ -44,7 +44,7 @@ def axis(title: str, *, log: bool = False, **settings: Any) -> Plot:
 
 
 def position(value: float, log: bool) -> float:
-    """Where a value lies for a range or an annotation, which Plotly counts in decades."""
+    """A value as Plotly wants it in a range or an annotation: its log10 on a logarithmic axis."""
     return math.log10(value) if log else value
 
 
@@ -121,7 +121,8 @@ def chart(
 ) -> Component:
     """A card with a figure and its downloads. The CSV leaves out traces with `meta="decor"`.
 
-    A `sketch` is drawn without Plotly, far sooner, but has only lines, points and a click.
+    With `sketch`, `assets/scripts/chart-sketch.js` draws it in place of Plotly. That is more than
+    twice as fast, but offers only lines, points and a click.
     """
     parts = [html.H3(title), widget("sketch" if sketch else "plot", plot, "plot"), *below]
     return html.Figure(parts, className="card chart", **data(name=name))

@@ -43,7 +43,7 @@ def setter(label: Any, changes: Mapping[str, str], kind: str = "", **attributes:
 
 
 def opener(label: Any, values: Mapping[str, str], kind: str = "", **attributes: Any) -> Component:
-    """A button that opens this page afresh on these values."""
+    """A button that opens this page with these values in place of all the current ones."""
     return button(label, kind, **data(open=json.dumps(values)), **attributes)
 
 

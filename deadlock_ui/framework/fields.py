@@ -13,7 +13,7 @@ def written(value: float) -> str:
 
 
 def steps(first: float, last: float, step: float = 1) -> tuple[float, ...]:
-    """Evenly spaced stops for a slider."""
+    """Evenly spaced stops, or positions, for a slider."""
     count = round((last - first) / step) + 1
     return tuple(round(first + index * step, 10) for index in range(count))
 
@@ -41,11 +41,11 @@ class Number:
     or_zero: bool = False
     """Whether 0 is allowed besides."""
     row: str | None = None
-    """Shares with the same row add up to at most 1."""
+    """For a routing share, its row of the matrix. The shares of a row add up to at most 1."""
 
     @property
     def demand(self) -> str:
-        """What it must be, in words."""
+        """The allowed values, in words: `a whole number from 1 to 20`."""
         least, most = (
             f"{end:,.0f}" if self.whole else f"{end:g}".replace("e+", "e")
             for end in (self.least, self.most)

@@ -1,4 +1,4 @@
-"""The one parser of what a link, or a control, has set."""
+"""Parses the values of a link, whether they came from the address or from a control."""
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
@@ -104,7 +104,7 @@ class Link:
 
 @lru_cache(maxsize=16)
 def _opened(text: str, read: Callable[[Any], Any]) -> tuple[Any, str]:
-    """What a document says, or its fault. Every panel asks this again each time that it polls."""
+    """A packed document and no error, or None and why. Cached, as each poll of a panel reads it."""
     try:
         return read(unpack(text)), ""
     except DeadlockError as error:
@@ -112,7 +112,7 @@ def _opened(text: str, read: Callable[[Any], Any]) -> tuple[Any, str]:
 
 
 def address(path: str, values: Mapping[str, str]) -> str:
-    """The link to a page. With a packed document, all goes in the fragment, which no log sees."""
+    """The link to a page. One with a packed document uses the fragment, which no log sees."""
     text = urlencode({key: value for key, value in values.items() if value}, safe=",:")
     private = any(PREFIX in value for value in values.values())
     return f"{get_relative_path(path)}{'#' if private else '?'}{text}".removesuffix("?")

@@ -1,4 +1,4 @@
-"""A page is a function from a link to what it shows. `assets/scripts/link.js` is the other half."""
+"""Pages, each a function from a link to its layout. See also `assets/scripts/link.js`."""
 
 import time
 from collections.abc import Callable
@@ -21,10 +21,13 @@ _MOST_PROBLEMS = 12
 def register_page(
     module: str, path: str, *, name: str, order: int, heading: str, lead: str, carries: bool = False
 ) -> Callable[[Builder], Builder]:
-    """Register a page. Its function must read every key that the page's links are to hold.
+    """A decorator that makes a function the page at `path`, and adds it to the navigation.
 
-    Pages that set `carries` hand their network to each other. Dash imports only the files in which
-    it finds this function's name.
+    The function must read every key that the page's links are to hold: the others are dropped.
+    `module` is the caller's `__name__`, `name` and `order` place the page in the navigation, and
+    `heading` and `lead` open it. Pages that set `carries` pass their network on to each other.
+
+    Dash imports only those files of `pages/` in which it finds the text `register_page`.
     """
 
     def register(build: Builder) -> Builder:
@@ -70,7 +73,7 @@ def connect_pages() -> None:
 
 
 def open_address(address: Any) -> Children:
-    """The body of the page at an address, under whatever was wrong with its link."""
+    """The body of the page at an address, below a notice for each problem with its link."""
     if not isinstance(address, dict) or str(address.get("page")) not in _builders:
         return dash.no_update
     link = Link(address.get("values"))

@@ -24,24 +24,25 @@ Show = Callable[[Link], Children]
 
 
 class Panel:
-    """Shows what a function makes of the link. Call it for the place in the page where it goes.
+    """A part of a page that is computed from the link by a function. Call it to place it.
 
-    The function may `ask` for results, and is called again until they are ready. A DeadlockError
-    takes the panel's place as a message. `assets/scripts/jobs.js` shows the progress and polls.
+    The function may `ask` for the results of jobs, and is called again until they are ready. A
+    DeadlockError is shown as a message in the panel's place. `assets/scripts/jobs.js` shows the
+    progress and polls.
     """
 
     def __init__(self, name: str, show: Show, doing: str, after: "Panel | None") -> None:
         self.name, self._show, self._doing = name, show, doing
         self._follows = after is not None
         self._leads = False
-        cue = Input("view", "data")
+        trigger = Input("view", "data")
         if after:
-            # The script cues a follower once the leader is painted, so that it is never held up.
-            after._leads, cue = True, Input(f"{after.name}-painted", "data")
+            # The script triggers this panel once the other is painted, so as not to delay that one.
+            after._leads, trigger = True, Input(f"{after.name}-painted", "data")
         callback(
             Output(name, "children"),
             Output(f"{name}-job", "data-spec"),
-            cue,
+            trigger,
             Input(f"{name}-poll", "data"),
             State("view", "data"),
             State("tab", "data"),
@@ -50,7 +51,7 @@ class Panel:
         )(self._update)
 
     def __call__(self, height: int = 0) -> Component:
-        """The panel, which keeps so many pixels free until it has something to show."""
+        """The panel's element, which reserves `height` pixels until it has something to show."""
         return html.Div(
             [
                 dcc.Store(f"{self.name}-poll", data={}),
@@ -64,14 +65,14 @@ class Panel:
         )
 
     def _update(
-        self, cue: Any, poll: Any, view: Any, tab: Any, before: Any
+        self, trigger: Any, poll: Any, view: Any, tab: Any, before: Any
     ) -> tuple[Children, str]:
         watcher = Watcher.of(tab, self.name)
         polled = _trigger() == f"{self.name}-poll"
         if polled and isinstance(poll, dict) and poll.get("cancel"):
             release(watcher)
             children, status = None, {"state": "stopped", "words": "Cancelled."}
-        elif self._follows and _status(cue).get("state") != "done":
+        elif self._follows and _status(trigger).get("state") != "done":
             release(watcher)
             children, status = no_update, {"state": "held"}
         else:
@@ -118,5 +119,8 @@ def _status(spec: Any) -> dict[str, Any]:
 
 
 def panel(name: str, doing: str = "Solving", after: Panel | None = None) -> Callable[[Show], Panel]:
-    """Make a function a panel with a name unique in the app. It may go only `after` another."""
+    """A decorator that makes a function a `Panel`, with a `name` that is unique in the app.
+
+    `doing` labels its progress bar. With `after`, it is computed only once that panel is painted.
+    """
     return lambda show: Panel(name, show, doing, after)

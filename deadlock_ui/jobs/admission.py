@@ -1,4 +1,4 @@
-"""Keeps a crowd's sweeps from holding up the answers that take a few milliseconds."""
+"""Admission control: keeps slower jobs, such as sweeps, from delaying the fastest ones."""
 
 import statistics
 import threading
@@ -7,39 +7,42 @@ from collections import defaultdict, deque
 
 from deadlock_ui.jobs.job import Job
 
-_BRIEF = 0.02
-_TURN = 0.5
+_CHEAP_SECONDS = 0.02
+_LONGEST_WAIT = 0.5
 _REMEMBERED = 15
 
 
-class Pacing:
-    """Starts the jobs of costly functions one at a time, and those of the others at once.
+class AdmissionControl:
+    """Starts the jobs of costly functions one at a time, and all other jobs at once.
 
-    Small jobs are mostly Python, so side by side they only fight over the interpreter lock. One
-    that outlasts its turn holds up the next no longer. The lock of the pool guards all this.
+    A function is costly if the median processor time of its recent jobs is above `_CHEAP_SECONDS`.
+    Such jobs are mostly Python, so in parallel they would only contend for the interpreter lock.
+    None delays the next by more than `_LONGEST_WAIT`. The caller holds the pool's lock.
     """
 
     def __init__(self) -> None:
         self._costs: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_REMEMBERED))
         self._costly: set[str] = set()
         self._running: dict[int, tuple[str, float]] = {}
-        self._turn = (0, 0.0)
+        self._latest_costly = (0, 0.0)
 
     def admits(self, job: Job[object]) -> bool:
         """Whether a job may start now."""
-        return job.name not in self._costly or time.monotonic() > self._turn[1]
+        return job.name not in self._costly or time.monotonic() > self._latest_costly[1]
 
     def begin(self, job: Job[object]) -> None:
-        """This thread starts a job."""
+        """Record that this thread starts a job."""
         self._running[threading.get_ident()] = (job.name, time.thread_time())
         if job.name in self._costly:
-            self._turn = (threading.get_ident(), time.monotonic() + _TURN)
+            self._latest_costly = (threading.get_ident(), time.monotonic() + _LONGEST_WAIT)
 
     def end(self) -> None:
-        """This thread has ended its job."""
+        """Record that this thread has finished its job, and what that cost."""
         name, start = self._running.pop(threading.get_ident())
         self._costs[name].append(time.thread_time() - start)
-        costly = len(self._costs[name]) > 2 and statistics.median(self._costs[name]) > _BRIEF
+        costly = (
+            len(self._costs[name]) > 2 and statistics.median(self._costs[name]) > _CHEAP_SECONDS
+        )
         (self._costly.add if costly else self._costly.discard)(name)
-        if self._turn[0] == threading.get_ident():
-            self._turn = (0, 0.0)
+        if self._latest_costly[0] == threading.get_ident():
+            self._latest_costly = (0, 0.0)

@@ -1,4 +1,4 @@
-"""How a panel asks for results: it gets them at once, or is called again until they are ready."""
+"""How a panel gets the results of jobs: at once, or by being called again until they are ready."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -9,11 +9,11 @@ from functools import cache
 from threading import RLock
 
 from deadlock_core.simulation.threads import available_cores
-from deadlock_ui.jobs.admission import Pacing
+from deadlock_ui.jobs.admission import AdmissionControl
 from deadlock_ui.jobs.cache import MISSING, fetch
 from deadlock_ui.jobs.job import Job, Result
-from deadlock_ui.jobs.pool import Pool, Ticket, Watcher
-from deadlock_ui.jobs.request_gate import TURNS
+from deadlock_ui.jobs.pool import JobPool, Submission, Watcher
+from deadlock_ui.jobs.request_gate import GATE
 from deadlock_ui.jobs.settings import redis_url
 
 _WAIT = 0.4
@@ -21,7 +21,10 @@ _QUICK_THREADS = 8
 
 
 class Pending(BaseException):
-    """Some result is not ready yet."""
+    """Raised by `ask` while a result is not ready, with the `share` of the work that is done.
+
+    It is not an `Exception`, so that a panel's own error handling cannot swallow it.
+    """
 
     def __init__(self, share: float, started: bool) -> None:
         self.share, self.started = share, started
@@ -42,7 +45,10 @@ _lock = RLock()
 
 @contextmanager
 def asking(watcher: Watcher) -> Iterator[None]:
-    """Let the block ask for results. The watcher's earlier jobs that it does not ask for stop."""
+    """Allow `ask` inside the block, on behalf of a watcher.
+
+    On leaving, the watcher's earlier jobs that the block did not ask for again are released.
+    """
     asker = _Asker(watcher, time.monotonic() + _WAIT)
     token = _asker.set(asker)
     with _lock:
@@ -61,7 +67,7 @@ def asking(watcher: Watcher) -> Iterator[None]:
 
 
 def release(watcher: Watcher, keep: set[str] | None = None) -> None:
-    """Stop the watcher's jobs, but for those with the keys to `keep` and those that others want."""
+    """Stop the watcher's jobs, except those with the keys to `keep` or with other watchers."""
     with _lock:
         _latest.pop(watcher, None)
         for long in (False, True):
@@ -74,22 +80,22 @@ def ask(job: Job[Result]) -> Result:
 
 
 def ask_all(jobs: Sequence[Job[Result]]) -> list[Result]:
-    """The results of jobs that may run side by side."""
+    """The results of several jobs, which run in parallel. Raises as `ask` does."""
     asker = _asker.get()
     asker.keys.update(job.key for job in jobs)
     results = {job.key: fetch(job.key) for job in jobs}
-    tickets = _watch(asker, [job for job in jobs if results[job.key] is MISSING])
-    for ticket in tickets:
-        if not ticket.done.is_set():
-            TURNS.end()
-        if ticket.done.wait(max(0.0, asker.deadline - time.monotonic())):
-            if ticket.error is not None:
-                raise ticket.error.with_traceback(None)
-            results[ticket.job.key] = ticket.result
-    waiting = [ticket for ticket in tickets if results[ticket.job.key] is MISSING]
+    submissions = _watch(asker, [job for job in jobs if results[job.key] is MISSING])
+    for submission in submissions:
+        if not submission.done.is_set():
+            GATE.leave()
+        if submission.done.wait(max(0.0, asker.deadline - time.monotonic())):
+            if submission.error is not None:
+                raise submission.error.with_traceback(None)
+            results[submission.job.key] = submission.result
+    waiting = [submission for submission in submissions if results[submission.job.key] is MISSING]
     if waiting:
-        left = sum(1 - ticket.share for ticket in waiting) / len(jobs)
-        raise Pending(1 - left, any(ticket.started for ticket in waiting))
+        left = sum(1 - submission.share for submission in waiting) / len(jobs)
+        raise Pending(1 - left, any(submission.started for submission in waiting))
     return [results[job.key] for job in jobs]
 
 
@@ -100,11 +106,11 @@ def answering() -> bool:
 
 
 def usual_threads() -> int:
-    """Twice the cores, so that a lone visitor's half of the threads is still the whole machine."""
+    """The default size of a pool of long jobs: twice the cores, as a visitor gets only half."""
     return 2 * available_cores()
 
 
-def _watch(asker: _Asker, jobs: Sequence[Job[Result]]) -> list[Ticket]:
+def _watch(asker: _Asker, jobs: Sequence[Job[Result]]) -> list[Submission]:
     if not jobs:
         return []
     with _lock:
@@ -114,13 +120,13 @@ def _watch(asker: _Asker, jobs: Sequence[Job[Result]]) -> list[Ticket]:
 
 
 @cache
-def _pool(long: bool) -> Pool:
+def _pool(long: bool) -> JobPool:
     if not long:
-        return Pool(_QUICK_THREADS, pacing=Pacing())
+        return JobPool(_QUICK_THREADS, admission=AdmissionControl())
     if not redis_url():
-        return Pool(usual_threads(), low_priority=True)
+        return JobPool(usual_threads(), low_priority=True)
     from deadlock_ui.jobs.cluster.client import run_on_a_worker
 
     # The pool is kept as large as the workers are, so a visitor's half of it is half of them.
-    pool: Pool = Pool(2, run=lambda job: run_on_a_worker(job, pool.resize))
+    pool: JobPool = JobPool(2, run=lambda job: run_on_a_worker(job, pool.resize))
     return pool

@@ -1,4 +1,4 @@
-"""Finished results, kept with Flask-Caching. A cache that fails is only ever a miss."""
+"""Finished results, kept with Flask-Caching. Any failure of the cache counts as a miss."""
 
 import os
 import threading
@@ -20,8 +20,8 @@ MISSING = object()
 _BLOCK = 4096
 
 
-class Verbatim:
-    """Stands in for the backends' serializers, which would unpickle whatever they found."""
+class BytesSerializer:
+    """Stores bytes unchanged. The backends' own serializers would unpickle whatever they found."""
 
     def dump(self, value: bytes, file: IO[bytes]) -> None:
         file.write(value)
@@ -36,7 +36,7 @@ class Verbatim:
 class BoundedFileCache(FileSystemCache):
     """A folder of files that drops the oldest to stay within `DEADLOCK_CACHE_MB`."""
 
-    serializer: Any = Verbatim()
+    serializer: Any = BytesSerializer()
     _counting = threading.Lock()
     _spare = 0.0
 
@@ -70,7 +70,7 @@ class BoundedFileCache(FileSystemCache):
 def fetch(key: str) -> Any:
     """The result stored under a key, or MISSING."""
     with suppress(Exception):
-        # An entry holds its own key, so that one in the wrong place is not taken for the answer.
+        # An entry holds its own key, so that a misplaced file cannot give a wrong answer.
         owner, result = unpack(_cache().get(key))
         if owner == key:
             return result
@@ -78,7 +78,7 @@ def fetch(key: str) -> Any:
 
 
 def store(key: str, result: object) -> None:
-    """Keep a result, if the cache takes it. None may fill more than a tenth of the cache."""
+    """Cache a result, unless it would fill more than a tenth of the cache."""
     with suppress(Exception):
         packed = pack((key, result))
         if len(packed) + _BLOCK <= cache_bytes() / 10:

@@ -1,4 +1,4 @@
-"""A computation as a value: a registered function with its arguments, named by their hash."""
+"""A job: a function with its arguments, identified by a hash of both."""
 
 import hashlib
 import json
@@ -19,7 +19,7 @@ Result = TypeVar("Result", covariant=True)
 
 
 class JobFailed(Exception):
-    """The work broke down for a reason other than its input, so trying again may help."""
+    """A job failed for a reason other than its input, so trying again may help."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,8 @@ class Job(Generic[Result]):
     @cached_property
     def key(self) -> str:
         """A hash of the function, its arguments and the code behind it."""
-        call = [engine_version(), self.name, self.arguments, self.options]
-        text = json.dumps(call, default=_plain, sort_keys=True)
+        call = [engine_version(), self.name, self.arguments, sorted(self.options.items())]
+        text = json.dumps(call, default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
 
     def run(self) -> Result:
@@ -68,7 +68,7 @@ def engine_version() -> str:
     digest = hashlib.sha256()
     for package in (Path(deadlock_core.__file__).parent, Path(__file__).parents[1]):
         for path in sorted(package.rglob("*.py")):
-            # Only an installed copy has the pages in here, and it must agree with a checkout.
+            # An installed copy has the pages under _site. Its hash must equal that of a checkout.
             if "_site" not in path.relative_to(package).parts:
                 digest.update(path.read_bytes())
     return digest.hexdigest()
@@ -81,7 +81,7 @@ def log_failure(error: BaseException) -> None:
 
 
 def for_the_user(error: BaseException) -> Exception:
-    """The error itself if it was meant for the user. Any other is logged and left vague."""
+    """The error to show: this one if it is meant for users, or else a vague one, after logging."""
     if isinstance(error, deadlock_core.DeadlockError | JobFailed):
         return error
     log_failure(error)
@@ -89,6 +89,7 @@ def for_the_user(error: BaseException) -> Exception:
 
 
 def _plain(value: object) -> object:
+    """The JSON form of an argument. A model gives every field that it declares."""
     if isinstance(value, BaseModel):
         return [type(value).__name__, value.model_dump(mode="json")]
     if is_dataclass(value) and not isinstance(value, type):

@@ -1,4 +1,4 @@
-"""A bounded pool of threads that runs each job once, for as long as somebody watches it."""
+"""A bounded pool of threads that runs each job once, for as long as some panel waits for it."""
 
 import os
 import sys
@@ -12,41 +12,41 @@ from typing import Any, NamedTuple
 
 from deadlock_core import DeadlockError, watch_progress
 from deadlock_ui.jobs import cache
-from deadlock_ui.jobs.admission import Pacing
+from deadlock_ui.jobs.admission import AdmissionControl
 from deadlock_ui.jobs.job import Job, JobFailed, for_the_user
 
-PATIENCE = 10.0
+WATCH_TIMEOUT = 10.0
 """The seconds after which a watcher who has not asked again counts as gone."""
 MAX_SECONDS = 600.0
 MAX_JOBS = 2000
 MAX_JOBS_PER_VISITOR = 200
-_LOOK_AGAIN = 0.25
+_RECHECK_SECONDS = 0.25
 
 
 class Watcher(NamedTuple):
-    """One panel in one tab of a visitor's browser."""
+    """Who waits for a job: one panel in one tab of a visitor's browser."""
 
     visitor: str
     panel: str
 
     @classmethod
     def of(cls, tab: object, panel: str) -> "Watcher":
-        """The watcher for a panel of the tab that calls itself `visitor:window`."""
+        """The watcher for a panel. A tab identifies itself as `visitor:window`."""
         visitor, _, window = str(tab)[:100].partition(":")
         return cls(visitor, f"{window}:{panel}")
 
 
 class Abandoned(BaseException):
-    """Stops a job. No `except Exception` in the work can swallow it."""
+    """Raised inside a job that nobody waits for. `except Exception` cannot swallow it."""
 
 
 class _Overdue(BaseException):
-    """Stops a job that has had its time. Work that skips a refused part must not skip this."""
+    """Raised inside a job after `MAX_SECONDS`. Code that catches refusals must not catch this."""
 
 
 @dataclass
-class Ticket:
-    """A job in the pool, and in the end its result or its error."""
+class Submission:
+    """A job in the pool, with its watchers and progress, and finally its result or error."""
 
     job: Job[Any]
     visitor: str
@@ -57,15 +57,18 @@ class Ticket:
     result: Any = None
     error: Exception | None = None
     running: bool = False
-    """This outlasts `done`, until the result is in the cache for the next who asks."""
+    """This stays true after `done` is set, until the result has been cached."""
 
     def watched(self, now: float) -> bool:
         """Whether anybody still waits for it."""
-        return any(now - seen < PATIENCE for seen in list(self.watchers.values()))
+        return any(now - seen < WATCH_TIMEOUT for seen in list(self.watchers.values()))
 
 
-class Pool:
-    """Gives a free thread to the visitor who has the fewest, and nobody more than half of them."""
+class JobPool:
+    """Fair-share scheduling: the visitor with the fewest running jobs goes next.
+
+    No visitor gets more than half of the threads.
+    """
 
     def __init__(
         self,
@@ -73,18 +76,18 @@ class Pool:
         *,
         low_priority: bool = False,
         run: Callable[[Job[Any]], Any] = Job.run,
-        pacing: Pacing | None = None,
+        admission: AdmissionControl | None = None,
     ) -> None:
-        self._pacing = pacing
+        self._admission = admission
         self._run, self._low_priority = run, low_priority
         self._size = self._threads = 0
-        self._tickets: dict[str, Ticket] = {}
+        self._submissions: dict[str, Submission] = {}
         self._running: Counter[str] = Counter()
         self._changed = threading.Condition()
         self.resize(threads)
 
     def resize(self, threads: int) -> None:
-        """Start no job from now on while so many are running."""
+        """Set the number of jobs that may run at once. Running jobs are not stopped."""
         with self._changed:
             if threads > self._size:
                 self._changed.notify_all()
@@ -97,113 +100,115 @@ class Pool:
         """Whether any job is running."""
         return bool(self._running)
 
-    def watch(self, watcher: Watcher, job: Job[Any]) -> Ticket:
-        """The ticket of a job, which starts unless it is under way or has just finished."""
+    def watch(self, watcher: Watcher, job: Job[Any]) -> Submission:
+        """Register a watcher's interest in a job, and submit the job unless the pool has it."""
         with self._changed:
-            ticket = self._tickets.get(job.key)
-            # A breakdown is news only to those who waited for it. Anyone else is trying again.
-            if ticket is None or (
-                isinstance(ticket.error, JobFailed) and watcher not in ticket.watchers
+            submission = self._submissions.get(job.key)
+            # A failure is reported to those who waited for it. For anyone else the job runs again.
+            if submission is None or (
+                isinstance(submission.error, JobFailed) and watcher not in submission.watchers
             ):
-                self._make_room(watcher.visitor)
-                ticket = self._tickets[job.key] = Ticket(job, watcher.visitor)
-            ticket.watchers[watcher] = time.monotonic()
-            if ticket.started is None:
+                self._check_capacity(watcher.visitor)
+                submission = self._submissions[job.key] = Submission(job, watcher.visitor)
+            submission.watchers[watcher] = time.monotonic()
+            if submission.started is None:
                 self._changed.notify()
-            return ticket
+            return submission
 
     def release(self, watcher: Watcher, keep: Collection[str] = ()) -> None:
-        """The watcher has no more use for any job but those with these keys."""
+        """Withdraw the watcher from all its jobs, except those with the keys to `keep`."""
         with self._changed:
-            for key, ticket in list(self._tickets.items()):
-                if key not in keep and ticket.watchers.pop(watcher, None) is not None:
-                    self._drop_if_idle(ticket, time.monotonic())
+            for key, submission in list(self._submissions.items()):
+                if key not in keep and submission.watchers.pop(watcher, None) is not None:
+                    self._drop_if_idle(submission, time.monotonic())
 
-    def _drop_if_idle(self, ticket: Ticket, now: float) -> None:
-        if not ticket.running and not ticket.watched(now):
-            self._drop(ticket)
+    def _drop_if_idle(self, submission: Submission, now: float) -> None:
+        if not submission.running and not submission.watched(now):
+            self._drop(submission)
 
-    def _drop(self, ticket: Ticket) -> None:
-        if self._tickets.get(ticket.job.key) is ticket:
-            del self._tickets[ticket.job.key]
+    def _drop(self, submission: Submission) -> None:
+        if self._submissions.get(submission.job.key) is submission:
+            del self._submissions[submission.job.key]
 
-    def _make_room(self, visitor: str) -> None:
+    def _check_capacity(self, visitor: str) -> None:
         now = time.monotonic()
-        for ticket in list(self._tickets.values()):
-            self._drop_if_idle(ticket, now)
-        own = sum(ticket.visitor == visitor for ticket in self._tickets.values())
+        for submission in list(self._submissions.values()):
+            self._drop_if_idle(submission, now)
+        own = sum(submission.visitor == visitor for submission in self._submissions.values())
         if own >= MAX_JOBS_PER_VISITOR:
             raise JobFailed("You have too many computations under way. Let some finish first.")
-        if len(self._tickets) >= MAX_JOBS:
+        if len(self._submissions) >= MAX_JOBS:
             raise JobFailed("The server is too busy just now.")
 
     def _serve(self) -> None:
         if self._low_priority:
-            _give_way()
+            _lower_priority()
         while True:
             with self._changed:
-                while (ticket := self._next()) is None:
-                    self._changed.wait(_LOOK_AGAIN if self._pacing and self.busy() else None)
-                ticket.started, ticket.running = time.monotonic(), True
-                self._running[ticket.visitor] += 1
-                if self._pacing:
-                    self._pacing.begin(ticket.job)
-            self._work(ticket)
+                while (submission := self._next()) is None:
+                    self._changed.wait(
+                        _RECHECK_SECONDS if self._admission and self.busy() else None
+                    )
+                submission.started, submission.running = time.monotonic(), True
+                self._running[submission.visitor] += 1
+                if self._admission:
+                    self._admission.begin(submission.job)
+            self._work(submission)
             with self._changed:
-                if self._pacing:
-                    self._pacing.end()
-                ticket.running = False
-                self._running -= Counter([ticket.visitor])
-                self._drop_if_idle(ticket, time.monotonic())
+                if self._admission:
+                    self._admission.end()
+                submission.running = False
+                self._running -= Counter([submission.visitor])
+                self._drop_if_idle(submission, time.monotonic())
                 self._changed.notify()
 
-    def _next(self) -> Ticket | None:
+    def _next(self) -> Submission | None:
         if self._running.total() >= self._size:
             return None
         now, most = time.monotonic(), max(1, self._size // 2)
         ready = (
-            ticket
-            for ticket in self._tickets.values()
-            if ticket.started is None
-            and self._running[ticket.visitor] < most
-            and ticket.watched(now)
-            and (self._pacing is None or self._pacing.admits(ticket.job))
+            submission
+            for submission in self._submissions.values()
+            if submission.started is None
+            and self._running[submission.visitor] < most
+            and submission.watched(now)
+            and (self._admission is None or self._admission.admits(submission.job))
         )
-        return min(ready, key=lambda ticket: self._running[ticket.visitor], default=None)
+        return min(ready, key=lambda submission: self._running[submission.visitor], default=None)
 
-    def _work(self, ticket: Ticket) -> None:
+    def _work(self, submission: Submission) -> None:
         # Somebody else may have finished the same job since this one was asked for.
-        ticket.result = known = cache.fetch(ticket.job.key)
+        submission.result = known = cache.fetch(submission.job.key)
         try:
             if known is cache.MISSING:
-                with watch_progress(lambda share: self._note(ticket, share)):
-                    ticket.result = self._run(ticket.job)
+                with watch_progress(lambda share: self._note_progress(submission, share)):
+                    submission.result = self._run(submission.job)
         except Abandoned:
             return
         except _Overdue:
-            ticket.error = DeadlockError(
+            submission.error = DeadlockError(
                 f"This takes more than {MAX_SECONDS / 60:g} minutes, the most that the server "
                 "gives one job. The command line has no such limit."
             )
         except BaseException as error:
-            ticket.error = for_the_user(error)
-        ticket.done.set()
-        if ticket.error is None and known is cache.MISSING:
-            cache.store(ticket.job.key, ticket.result)
+            submission.error = for_the_user(error)
+        submission.done.set()
+        if submission.error is None and known is cache.MISSING:
+            cache.store(submission.job.key, submission.result)
 
-    def _note(self, ticket: Ticket, share: float) -> None:
+    def _note_progress(self, submission: Submission, share: float) -> None:
         now = time.monotonic()
-        ticket.share = max(ticket.share, share)
-        if now - (ticket.started or now) > MAX_SECONDS:
+        submission.share = max(submission.share, share)
+        if now - (submission.started or now) > MAX_SECONDS:
             raise _Overdue
-        if not ticket.watched(now):
+        if not submission.watched(now):
             with self._changed:
-                if not ticket.watched(now):
-                    self._drop(ticket)
+                if not submission.watched(now):
+                    self._drop(submission)
                     raise Abandoned
 
 
-def _give_way() -> None:
+def _lower_priority() -> None:
     """Lower the priority of this thread and of those it starts, where the system allows that."""
     if sys.platform == "linux":
         with suppress(OSError):

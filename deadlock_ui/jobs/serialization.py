@@ -1,6 +1,6 @@
-"""Arguments and results as bytes, in a form that names only this project's kinds of data.
+"""Serializes jobs' arguments and results, as pickles that may hold nothing but data.
 
-A plain pickle can name any function, which is then called as it is read.
+An ordinary pickle can name any function, which is then called as the pickle is read.
 """
 
 import io
@@ -66,4 +66,4 @@ class _DataReader(pickle.Unpickler):
 
 
 def _holds_data(kind: type) -> bool:
-    return is_dataclass(kind) or issubclass(kind, BaseModel | tuple | Enum | Exception)
+    return is_dataclass(kind) or issubclass(kind, BaseModel | tuple | dict | Enum | Exception)

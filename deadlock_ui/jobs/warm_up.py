@@ -26,9 +26,9 @@ from deadlock_ui.jobs.asking import answering
 from deadlock_ui.jobs.job import log_failure
 
 _NAME = "warm-up"
-_LONGEST_COURTESY = 5.0
+_LONGEST_PAUSE_FOR_JOBS = 5.0
 _once = threading.Lock()
-_at_the_compiler: Counter[int] = Counter()
+_compiling_threads: Counter[int] = Counter()
 
 
 def warm_up() -> None:
@@ -41,12 +41,12 @@ def start_warming_up() -> None:
     """Warm up in the background, if this process has not yet begun to."""
     if _once.acquire(blocking=False):
         event.register("numba:compiler_lock", _CompilerWatch())
-        threading.Thread(target=_warm_up_politely, name=_NAME, daemon=True).start()
+        threading.Thread(target=_warm_up_between_jobs, name=_NAME, daemon=True).start()
 
 
 def preparing() -> bool:
     """Whether some job is held up by a kernel that is not yet compiled."""
-    return bool(_at_the_compiler)
+    return bool(_compiling_threads)
 
 
 def _steps() -> Iterator[Callable[[], object]]:
@@ -73,8 +73,8 @@ def _long_run_steps(network: Network) -> Iterator[Callable[[], object]]:
             yield partial(method.solve, network)
 
 
-def _warm_up_politely() -> None:
-    """numba compiles one thing at a time, so each step lets the visitors' own jobs go first."""
+def _warm_up_between_jobs() -> None:
+    """Warm up, pausing between steps for visitors' jobs: numba compiles one thing at a time."""
     for step in _steps():
         try:
             step()
@@ -85,7 +85,7 @@ def _warm_up_politely() -> None:
 
 def _let_jobs_go_first() -> None:
     start = time.monotonic()
-    while answering() and time.monotonic() - start < _LONGEST_COURTESY:
+    while answering() and time.monotonic() - start < _LONGEST_PAUSE_FOR_JOBS:
         time.sleep(0.2)
 
 
@@ -94,11 +94,11 @@ class _CompilerWatch(event.Listener):
 
     def on_start(self, event: Any) -> None:
         if threading.current_thread().name != _NAME:
-            _at_the_compiler[threading.get_ident()] += 1
+            _compiling_threads[threading.get_ident()] += 1
 
     def on_end(self, event: Any) -> None:
         thread = threading.get_ident()
-        if _at_the_compiler[thread] > 1:
-            _at_the_compiler[thread] -= 1
+        if _compiling_threads[thread] > 1:
+            _compiling_threads[thread] -= 1
         else:
-            del _at_the_compiler[thread]
+            del _compiling_threads[thread]

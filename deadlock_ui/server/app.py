@@ -49,7 +49,7 @@ def create_app(prefix: str | None = None) -> dash.Dash:
         routes_pathname_prefix="/",
         requests_pathname_prefix=f"{prefix}/",
     )
-    # Given an address, Chromium would ask for the icon again at every move of a slider.
+    # The icon is inline, or Chromium would fetch it again at every change of the address.
     logo = quote((site / "assets" / "icons" / "logo.svg").read_bytes())
     index = _INDEX.replace("LOGO", f"data:image/svg+xml,{logo}")
     app.index_string = index.replace("PLOTLY", serve_plotly(app))

@@ -1,4 +1,4 @@
-"""What makes the app fit for strangers: no debugging, bounded requests, quiet errors, headers."""
+"""Hardening for a public server: no debugging, bounded requests, vague errors, and headers."""
 
 import logging
 import traceback
@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 
 from deadlock_core.formats.limits import MAX_FILE_BYTES
 from deadlock_ui.jobs.job import log_failure
-from deadlock_ui.jobs.request_gate import TURNS
+from deadlock_ui.jobs.request_gate import GATE
 
 MAX_REQUEST_BYTES = 2 * MAX_FILE_BYTES
 """The largest file grows by a third in base 64, and travels with the page's link."""
@@ -43,8 +43,8 @@ def guard(app: dash.Dash) -> None:
     app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True, **switches)
     server.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES, PROPAGATE_EXCEPTIONS=False)
     server.before_request(_refuse_compressed_bodies)
-    server.before_request(_take_a_turn)
-    server.teardown_request(TURNS.end)
+    server.before_request(_wait_at_the_gate)
+    server.teardown_request(GATE.leave)
     server.register_error_handler(Exception, _answer_quietly)
 
     # Dash adds the last of its inline scripts at the first request.
@@ -60,18 +60,18 @@ def guard(app: dash.Dash) -> None:
 
 
 def _refuse_compressed_bodies() -> None:
-    """The pages send none, and a small one could unpack to any size."""
+    """Refuse compressed requests: the pages send none, and one could expand to any size."""
     if "Content-Encoding" in request.headers:
         abort(415)
 
 
-def _take_a_turn() -> None:
+def _wait_at_the_gate() -> None:
     if request.method == "POST":
-        TURNS.take()
+        GATE.enter()
 
 
 def _answer_quietly(error: Exception) -> Response:
-    """Flask would log the error's message, in which Dash quotes the request."""
+    """Handle an error without logging its message, in which Dash may quote a user's network."""
     if isinstance(error, HTTPException):
         return Response(error.name, error.code, mimetype="text/plain")
     if _arose_in_own_code(error):

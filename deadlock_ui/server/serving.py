@@ -14,7 +14,7 @@ _THREADS = 160
 
 
 def serve(app: dash.Dash, host: str, port: int) -> None:
-    """Serve until interrupted."""
+    """Serve until interrupted. Raises DeadlockError if the address cannot be listened on."""
     try:
         server = create_server(
             app.server,
@@ -24,7 +24,7 @@ def serve(app: dash.Dash, host: str, port: int) -> None:
             connection_limit=1000,
             # The alternative, select, fails on the 1,024th open file.
             asyncore_use_poll=True,
-            # Up to here the app refuses in a way that browsers report. Beyond, the line is cut.
+            # Up to this size the app answers 413. Beyond it, waitress drops the connection.
             max_request_body_size=4 * MAX_REQUEST_BYTES,
             ident=None,
         )

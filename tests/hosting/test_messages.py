@@ -11,7 +11,7 @@ from deadlock_ui.cli import main
 from deadlock_ui.jobs import settings
 from deadlock_ui.jobs.cluster import client
 from deadlock_ui.jobs.cluster.messages import read_message, write_message
-from deadlock_ui.jobs.cluster.shared_state import News
+from deadlock_ui.jobs.cluster.shared_state import JobStatus
 from deadlock_ui.jobs.job import JobFailed, long
 from deadlock_ui.jobs.serialization import pack, unpack
 
@@ -49,9 +49,11 @@ def test_a_message_must_be_the_job_that_its_key_names():
 
 
 def test_a_job_that_outlives_two_workers_is_not_given_to_a_third(monkeypatch):
-    notice, celery = Mock(), Mock()
-    notice.follow.side_effect = [News(None, share, 6) for share in (None, 0.1, None, 0.1, None)]
-    monkeypatch.setattr(client, "Notice", lambda key: notice)
+    shared, celery = Mock(), Mock()
+    shared.follow.side_effect = [
+        JobStatus(None, share, 6) for share in (None, 0.1, None, 0.1, None)
+    ]
+    monkeypatch.setattr(client, "SharedJob", lambda key: shared)
     monkeypatch.setattr(client, "celery_app", lambda: celery)
     with pytest.raises(JobFailed, match="Two workers"):
         client.run_on_a_worker(long(time_to_deadlock, presets.one_node()), lambda threads: None)

@@ -13,7 +13,7 @@ from deadlock_ui.jobs import admission, cache, pool, request_gate
 from deadlock_ui.jobs import asking as asking_module
 from deadlock_ui.jobs.asking import Pending, ask, ask_all, asking, release
 from deadlock_ui.jobs.job import JobFailed, long, quick
-from deadlock_ui.jobs.pool import Pool, Watcher
+from deadlock_ui.jobs.pool import JobPool, Watcher
 from tests.hosting.rig import until
 
 pytestmark = pytest.mark.usefixtures("results")
@@ -108,37 +108,37 @@ def test_an_older_request_that_ends_last_does_not_replace_the_newer(work):
 
 
 def test_a_job_goes_on_while_anybody_wants_it(work):
-    threads = Pool(2)
-    ticket = threads.watch(ANN, work.job("a"))
+    threads = JobPool(2)
+    submission = threads.watch(ANN, work.job("a"))
     threads.watch(BOB, work.job("a"))
     until(lambda: work.running)
     threads.release(ANN)
     time.sleep(0.05)
     work.through.add("a")
-    until(ticket.done.is_set)
-    assert (ticket.result, work.starts) == ("A", {"a": 1})
+    until(submission.done.is_set)
+    assert (submission.result, work.starts) == ("A", {"a": 1})
 
 
 def test_an_abandoned_job_stops_and_leaves_no_result(work, monkeypatch):
-    Pool(2).watch(ANN, work.job("a"))
+    JobPool(2).watch(ANN, work.job("a"))
     until(lambda: work.running)
-    monkeypatch.setattr(pool, "PATIENCE", 0.05)
+    monkeypatch.setattr(pool, "WATCH_TIMEOUT", 0.05)
     until(lambda: not work.running)
     assert cache.fetch(work.job("a").key) is cache.MISSING
 
 
 def test_a_waiting_job_starts_when_its_watcher_comes_back(work, monkeypatch):
-    threads = Pool(2)
-    monkeypatch.setattr(pool, "PATIENCE", 0)
+    threads = JobPool(2)
+    monkeypatch.setattr(pool, "WATCH_TIMEOUT", 0)
     threads.watch(ANN, work.job("a"))
     time.sleep(0.05)
-    monkeypatch.setattr(pool, "PATIENCE", 1000)
+    monkeypatch.setattr(pool, "WATCH_TIMEOUT", 1000)
     threads.watch(ANN, work.job("a"))
     until(lambda: work.running == {"a"})
 
 
 def test_one_visitor_cannot_take_the_whole_pool(work):
-    threads = Pool(4)
+    threads = JobPool(4)
     for tab in range(10):
         threads.watch(Watcher("ann", f"tab {tab}"), work.job(f"ann {tab}"))
     until(lambda: len(work.running) >= 2)
@@ -148,7 +148,7 @@ def test_one_visitor_cannot_take_the_whole_pool(work):
 
 
 def test_a_free_thread_goes_to_the_visitor_with_the_fewest(work):
-    threads = Pool(4)
+    threads = JobPool(4)
     for watcher in (ANN, BOB):
         for number in range(5):
             threads.watch(watcher, work.job(f"{watcher.visitor} {number}"))
@@ -159,7 +159,7 @@ def test_a_free_thread_goes_to_the_visitor_with_the_fewest(work):
 
 
 def test_a_visitor_can_queue_only_so_many_jobs(work):
-    threads = Pool(2)
+    threads = JobPool(2)
     for number in range(pool.MAX_JOBS_PER_VISITOR):
         threads.watch(ANN, work.job(str(number)))
     with pytest.raises(JobFailed, match="too many"):
@@ -171,9 +171,9 @@ def test_a_visitor_can_queue_only_so_many_jobs(work):
 
 def test_work_cannot_swallow_its_time_limit(work, monkeypatch):
     monkeypatch.setattr(pool, "MAX_SECONDS", 0.01)
-    ticket = Pool(2).watch(ANN, work.job("a"))
-    until(ticket.done.is_set)
-    assert "the most that the server gives one job" in str(ticket.error)
+    submission = JobPool(2).watch(ANN, work.job("a"))
+    until(submission.done.is_set)
+    assert "the most that the server gives one job" in str(submission.error)
 
 
 def test_a_panel_in_stages_finishes_though_the_cache_takes_nothing(work, monkeypatch, results):
@@ -199,7 +199,7 @@ def test_a_breakdown_is_logged_without_its_message_and_can_be_tried_again(caplog
             raise error
         return "mended"
 
-    threads = Pool(2)
+    threads = JobPool(2)
     first = threads.watch(ANN, long(fragile))
     until(first.done.is_set)
     assert isinstance(first.error, JobFailed)
@@ -211,9 +211,9 @@ def test_a_breakdown_is_logged_without_its_message_and_can_be_tried_again(caplog
 
 
 def test_costly_jobs_go_one_at_a_time_and_let_brief_ones_pass(work, monkeypatch):
-    monkeypatch.setattr(admission, "_BRIEF", 0)
-    monkeypatch.setattr(admission, "_TURN", 1000)
-    threads = Pool(8, pacing=admission.Pacing())
+    monkeypatch.setattr(admission, "_CHEAP_SECONDS", 0)
+    monkeypatch.setattr(admission, "_LONGEST_WAIT", 1000)
+    threads = JobPool(8, admission=admission.AdmissionControl())
     for name in "abc":
         work.through.add(name)
         threads.watch(ANN, work.job(name))
@@ -222,27 +222,27 @@ def test_costly_jobs_go_one_at_a_time_and_let_brief_ones_pass(work, monkeypatch)
     threads.watch(BOB, work.job("second"))
     until(threads.watch(CAT, quick(abs, -1)).done.is_set)
     assert until(lambda: work.running) == {"first"}
-    monkeypatch.setattr(admission, "_TURN", 0.01)
+    monkeypatch.setattr(admission, "_LONGEST_WAIT", 0.01)
     work.through.add("first")
     threads.watch(CAT, work.job("third"))
     until(lambda: work.running == {"second", "third"})
 
 
 def test_requests_take_turns_but_none_waits_long_for_a_slow_one(monkeypatch):
-    monkeypatch.setattr(request_gate, "_LONGEST_TURN", 1000)
-    line, inside = request_gate.Turns(), []
+    monkeypatch.setattr(request_gate, "_LONGEST_WAIT", 1000)
+    gate, inside = request_gate.RequestGate(), []
 
     def request(_):
-        line.take()
+        gate.enter()
         inside.append(1)
         time.sleep(0.001)
         company = len(inside)
         inside.pop()
-        line.end()
+        gate.leave()
         return company
 
     with ThreadPoolExecutor(10) as requests:
         assert set(requests.map(request, range(50))) == {1}
-        monkeypatch.setattr(request_gate, "_LONGEST_TURN", 0.01)
-        line.take()
+        monkeypatch.setattr(request_gate, "_LONGEST_WAIT", 0.01)
+        gate.enter()
         assert requests.submit(request, 0).result(timeout=60) == 1

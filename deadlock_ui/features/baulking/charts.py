@@ -118,7 +118,7 @@ def threshold_chart(scenario: Scenario, beta: Parameter) -> Children:
         return hint("This node's queue has no limit, so there are no capacities to compare.")
     # With no queue a single server is always full when it finishes, and the mean has no dip.
     values = [n for n in family_values(network, places) if n or network.value(places.name) == 0]
-    # The thresholds depend on neither, so moving these two sliders finds them in the cache.
+    # The thresholds do not depend on the current β and μ. Fixing both lets the cache reuse them.
     fixed = network.with_value(beta.name, 1).with_value(f"{node}.service_rate", 1)
     jobs = [long(thresholds, fixed.with_value(places.name, n), node, _BETAS) for n in values]
     rates = dict(zip(values, ask_all(jobs), strict=True))

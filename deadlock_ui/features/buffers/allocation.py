@@ -10,8 +10,8 @@ from deadlock_core import Allocation, Network, apply_allocation
 from deadlock_core.buffers.freedom import Cycle
 from deadlock_core.model.structure import successors_of
 from deadlock_ui.features.buffers.form import node_terms
-from deadlock_ui.features.buffers.jobs import Danger
-from deadlock_ui.features.closed.form import EDITOR, POPULATION, Setup
+from deadlock_ui.features.buffers.jobs import DeadlockExposure
+from deadlock_ui.features.closed.form import EDITOR, POPULATION, ClosedSetup
 from deadlock_ui.features.closed.parts import headline
 from deadlock_ui.features.scenario.form import OWN, own_values
 from deadlock_ui.framework.charts import Plot, axis, chart, figure, plain
@@ -37,16 +37,16 @@ def route(names: Sequence[object]) -> str:
 
 
 def allocation_card(
-    setup: Setup, danger: Danger, found: Allocation, options: Mapping[str, Any]
+    setup: ClosedSetup, exposure: DeadlockExposure, found: Allocation, options: Mapping[str, Any]
 ) -> Component:
-    """The places needed, how sure that is, and the ways onward with the result."""
+    """The places needed, whether that is proved the least, and links that open the result."""
     network = setup.shape
     lead = (
         f"To keep {counted(found.population, 'customer')} free of deadlock under {network.blocking}"
     )
     lead += f", the {'limited ' * (None in found.capacities)}nodes "
     lead += "need" if found.added else "need no more than their"
-    safe = danger.freedom.largest_safe_population
+    safe = exposure.freedom.largest_safe_population
     verb, bound = "cost" if "costs" in options else "add", f"{found.lower_bound:,.10g}"
     figures = [
         ("Places to add", f"{found.added:,}", f"on top of {found.total - found.added:,}"),
@@ -72,20 +72,20 @@ def allocation_card(
     return card(
         html.Div([html.Div(words, className="stack"), facts(*figures)], className="split"),
         _terms(network, options),
-        html.Div(_onward(setup, danger, found), className="row"),
+        html.Div(_onward(setup, exposure, found), className="row"),
         python_lines(network, *code),
     )
 
 
-def danger_card(network: Network, danger: Danger) -> Component:
-    """The network as it is, with every route that lies on an unsafe cycle lit."""
-    freedom, lit = danger.freedom, {source for source, _ in danger.routes}
+def exposure_card(network: Network, exposure: DeadlockExposure) -> Component:
+    """The network as it is, with every route on an unsafe cycle highlighted."""
+    freedom, lit = exposure.freedom, {source for source, _ in exposure.routes}
     boxes = [
         Box(node.name, [holds(node.capacity)], 0.35 * (index in lit), index in lit)
         for index, node in enumerate(network.nodes)
     ]
     arrows = [
-        Arrow(source, target, lit=(source, target) in danger.routes)
+        Arrow(source, target, lit=(source, target) in exposure.routes)
         for source, targets in enumerate(successors_of(network))
         for target in targets
     ]
@@ -112,7 +112,7 @@ def danger_card(network: Network, danger: Danger) -> Component:
 
 
 def holds(capacity: int | None) -> str:
-    """A capacity, as a line of a node's box."""
+    """A node's capacity in words, for its box in the diagram."""
     return "unlimited" if capacity is None else f"holds {capacity:,}"
 
 
@@ -150,14 +150,14 @@ def capacity_chart(found: Allocation) -> Component:
     return chart("buffers-capacities", "Capacities before and after", plot, left_out)
 
 
-def _onward(setup: Setup, danger: Danger, found: Allocation) -> list[Component]:
+def _onward(setup: ClosedSetup, exposure: DeadlockExposure, found: Allocation) -> list[Component]:
     after = apply_allocation(setup.shape, found)
     onward = [page_link("Its throughput, on Closed", "/closed", EDITOR.values(after), "primary")]
     if not after.mechanism.after_service:
         onward.append(hint("The digraph player shows BAS only."))
     else:
         onward.append(page_link("Watch it run, on Digraph", "/digraph", own_values(after)))
-        if setup.fits and not danger.freedom.deadlock_free:
+        if setup.fits and not exposure.freedom.deadlock_free:
             before = own_values(setup.network)
             onward.append(page_link("Watch it deadlock as it is", "/digraph", before))
     if setup.type != OWN:
@@ -167,7 +167,7 @@ def _onward(setup: Setup, danger: Danger, found: Allocation) -> list[Component]:
 
 
 def _terms(network: Network, options: Mapping[str, Any]) -> Children:
-    """The costs and limits that are set, of which the controls show only one node's."""
+    """A summary of all costs and limits, since the controls show only one node's."""
     words = [
         f"A place at {name} costs {cost:g}." for name, cost in options.get("costs", {}).items()
     ]

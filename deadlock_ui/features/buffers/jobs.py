@@ -13,17 +13,17 @@ _QUICK_NODES = 30
 
 
 @dataclass(frozen=True)
-class Danger:
-    """Whether a network can deadlock as it is, and along which routes."""
+class DeadlockExposure:
+    """Whether a network can deadlock as it is, and the routes that lie on its unsafe cycles."""
 
     freedom: DeadlockFreedom
     routes: frozenset[tuple[int, int]]
 
 
-def danger(network: Network, population: int) -> Danger:
-    """The danger with a population, which need not fit into the network."""
+def exposure(network: Network, population: int) -> DeadlockExposure:
+    """The exposure to deadlock at a population, which need not fit into the network."""
     routes = frozenset(unsafe_routes(network, population=population))
-    return Danger(deadlock_freedom(network, population=population), routes)
+    return DeadlockExposure(deadlock_freedom(network, population=population), routes)
 
 
 def ask_allocation(network: Network, options: Mapping[str, Any]) -> Allocation:

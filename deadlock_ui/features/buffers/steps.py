@@ -15,7 +15,7 @@ _TITLE = "BUFFER, step by step"
 
 
 def buffer_player(network: Network, found: Allocation) -> Children:
-    """The steps, or why BUFFER took none."""
+    """A player for the steps of the BUFFER algorithm, or why it was not used."""
     if not found.steps:
         why = (
             f"Under {network.blocking} single cycles do not matter, so BUFFER has nothing to do."

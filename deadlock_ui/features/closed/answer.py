@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, DeadlockFreedom, Network, SteadyState, long_run_methods
 from deadlock_core.model.mechanisms import BAS
-from deadlock_ui.features.closed.form import BLOCKING, EDITOR, POPULATION, Setup, total_room
+from deadlock_ui.features.closed.form import BLOCKING, EDITOR, POPULATION, ClosedSetup, total_room
 from deadlock_ui.features.closed.parts import headline, node_table, per_time, with_margin
 from deadlock_ui.features.scenario.form import OWN, own_values
 from deadlock_ui.framework.charts import Plot, axis, chart, figure, line
@@ -27,15 +27,15 @@ _MOST_DRAWN = 8
 _MOST_LEVELS = 2000
 
 
-def overfull(setup: Setup) -> Component:
-    """What to say of more customers than places."""
+def overfull(setup: ClosedSetup) -> Component:
+    """The notice for a population that exceeds the total capacity."""
     room = total_room(setup.shape) or 0
     words = f"The population is {setup.population:,}, but the nodes hold only {room:,} in all."
     return notice([words, setter(f"Set K to {room:,}", {POPULATION.key: str(room)})], "warning")
 
 
 def answer_card(
-    setup: Setup, found: SteadyState | DeadlockError, freedom: DeadlockFreedom, seed: int
+    setup: ClosedSetup, found: SteadyState | DeadlockError, freedom: DeadlockFreedom, seed: int
 ) -> Component:
     """The throughput or the reason why there is none, beside the network."""
     network = setup.network

@@ -35,7 +35,7 @@ MECHANISM = Choice(
 _NAME, _WHOLE = "class-editor", "network"
 _MOST_ROWS = 200
 
-Draft = dict[str, list[dict[str, str]]]
+Tables = dict[str, list[dict[str, str]]]
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ _PARSERS: Mapping[str, Callable[[str], object]] = {
 _SHAPE = TypeAdapter(dict[str, Annotated[list[Cells], Field(max_length=_MOST_ROWS)]])
 
 
-def read_classes(link: Link) -> tuple[Draft, MultiClassNetwork | None, dict[str, str]]:
+def read_classes(link: Link) -> tuple[Tables, MultiClassNetwork | None, dict[str, str]]:
     """The tables of a link, and either their model or a message for each place at fault."""
     blocking = link.choice(MECHANISM)
     draft = link.document(KEY, "The network with classes", _checked, rebuilds=False)
@@ -162,7 +162,7 @@ def _judge(view: Any) -> Children:
     return widget("editorVerdict", verdict | {"draft": draft, "problems": problems})
 
 
-def _checked(document: object) -> Draft:
+def _checked(document: object) -> Tables:
     try:
         draft = _SHAPE.validate_python(document)
         return {table.key: draft[table.key] for table in _TABLES}
@@ -170,7 +170,7 @@ def _checked(document: object) -> Draft:
         raise DeadlockError("It does not hold the tables of this editor.") from None
 
 
-def _draft_of(model: MultiClassNetwork) -> Draft:
+def _draft_of(model: MultiClassNetwork) -> Tables:
     fields = model.to_dict()
 
     def text(column: _Column, value: Any) -> str:
@@ -188,7 +188,7 @@ def _draft_of(model: MultiClassNetwork) -> Draft:
     }
 
 
-def _rows(draft: Draft, table: _Table, problems: dict[str, str]) -> list[dict[str, object]]:
+def _rows(draft: Tables, table: _Table, problems: dict[str, str]) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for index, typed in enumerate(draft[table.key]):
         rows.append({})
@@ -200,7 +200,7 @@ def _rows(draft: Draft, table: _Table, problems: dict[str, str]) -> list[dict[st
     return rows
 
 
-def _value(draft: Draft, column: _Column, text: str) -> object:
+def _value(draft: Tables, column: _Column, text: str) -> object:
     if not column.refers:
         return _PARSERS[column.key](text)
     names = {str(at): row.get("name", "").strip() for at, row in enumerate(draft[column.refers])}

@@ -8,7 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, Method, ThroughputBounds
-from deadlock_ui.features.closed.form import POPULATION, Setup
+from deadlock_ui.features.closed.form import POPULATION, ClosedSetup
 from deadlock_ui.features.closed.jobs import Point
 from deadlock_ui.features.closed.mechanisms import curve_provenance, throughput_axis
 from deadlock_ui.features.closed.parts import (
@@ -40,8 +40,11 @@ _NO_ERROR = 1e-9
 
 
 @dataclass(frozen=True)
-class Trial:
-    """What a method gave at the populations whose truth is known. `place` picks its colour."""
+class MethodCurve:
+    """A method's throughputs, at the populations where the true one is known.
+
+    `place` is the method's index in the list of methods, which picks its colour and marker.
+    """
 
     method: Method
     place: int
@@ -69,24 +72,24 @@ class Trial:
 
     @property
     def colour(self) -> str:
-        """The same wherever it is drawn."""
+        """The method's colour in every chart and table."""
         return NEUTRAL if self.is_bound else node_colour(self.place)
 
 
 def comparison(
-    setup: Setup,
+    setup: ClosedSetup,
     truth: Sequence[Point],
-    trials: Sequence[Trial],
+    results: Sequence[MethodCurve],
     bounds: ThroughputBounds | DeadlockError,
     seed: int,
 ) -> list[Children]:
-    """The closest method, the curves, the errors, the bounds, and the methods that stand aside."""
-    applying = [trial for trial in trials if trial.errors]
-    known = trials[0].truth
+    """The closest method, the curves, the errors, the bounds, and the methods that do not apply."""
+    applying = [result for result in results if result.errors]
+    known = results[0].truth
     return [
         card(*_verdict(setup, truth, applying, seed)),
         _curves(setup, truth, applying, bounds, seed),
-        _error_chart(setup, truth, [trial for trial in applying if trial.is_estimate]),
+        _error_chart(setup, truth, [result for result in applying if result.is_estimate]),
         card(
             html.Div(_scores(setup.population, known, applying), className="closed-scores"),
             hint(
@@ -99,12 +102,12 @@ def comparison(
             title="Error and time",
         ),
         _bounds_card(bounds, known),
-        _objections(setup.population, trials),
+        _objections(setup.population, results),
     ]
 
 
 def _verdict(
-    setup: Setup, truth: Sequence[Point], trials: Sequence[Trial], seed: int
+    setup: ClosedSetup, truth: Sequence[Point], results: Sequence[MethodCurve], seed: int
 ) -> list[Children]:
     population = setup.population
     now = next((point for point in truth if point.population == population), None)
@@ -113,11 +116,11 @@ def _verdict(
         return [notice(why or f"The nodes cannot hold {population:,} customers.", "warning")]
     setting = f"With {counted(population, 'customer')} under {setup.shape.blocking}"
     true = (f"{_kind([now])} throughput", with_margin(now.throughput, now.margin))
-    rivals = [trial for trial in trials if trial.is_estimate and population in trial.errors]
+    rivals = [result for result in results if result.is_estimate and population in result.errors]
     if not rivals:
         lead = f"{setting}, no approximation applies. The reasons are below."
         return [html.P(lead, className="headline"), facts(true), curve_provenance([now], seed)]
-    best = min(rivals, key=lambda trial: abs(trial.errors[population]))
+    best = min(rivals, key=lambda result: abs(result.errors[population]))
     error = best.errors[population]
     lead = f"{setting}, the closest of {counted(len(rivals), 'approximation')} is"
     if len(rivals) == 1:
@@ -142,25 +145,25 @@ def _size(error: float) -> str:
     return "0%" if abs(error) < _NO_ERROR else f"{number(100 * abs(error), 2)}%"
 
 
-def _style(trial: Trial) -> Plot:
-    if trial.is_bound:
+def _style(result: MethodCurve) -> Plot:
+    if result.is_bound:
         return {"dash": "dash", "width": 1.5}
-    if trial.method.kind == "exact":
-        return marked(trial.colour, "circle-open", 12 + trial.place % 4 * 3) | {"mode": "markers"}
-    symbol = _SYMBOLS[trial.place % len(_SYMBOLS)]
-    return marked(trial.colour, symbol, 5 if symbol == "circle" else 8) | {"width": 1.6}
+    if result.method.kind == "exact":
+        return marked(result.colour, "circle-open", 12 + result.place % 4 * 3) | {"mode": "markers"}
+    symbol = _SYMBOLS[result.place % len(_SYMBOLS)]
+    return marked(result.colour, symbol, 5 if symbol == "circle" else 8) | {"width": 1.6}
 
 
 def _curves(
-    setup: Setup,
+    setup: ClosedSetup,
     truth: Sequence[Point],
-    trials: Sequence[Trial],
+    results: Sequence[MethodCurve],
     bounds: ThroughputBounds | DeadlockError,
     seed: int,
 ) -> Component:
     true = curve(_kind(truth), truth, NEUTRAL)
     true["line"] = {"color": translucent(NEUTRAL, 0.5), "width": 8}
-    traces = [true, *(curve(t.method.name, t.points, t.colour, **_style(t)) for t in trials)]
+    traces = [true, *(curve(t.method.name, t.points, t.colour, **_style(t)) for t in results)]
     shapes = [population_marker(setup.population)]
     words = "Large circles are closed forms, which are exact. Click a name to hide its curve."
     if isinstance(bounds, ThroughputBounds):
@@ -174,14 +177,18 @@ def _curves(
     return chart("closed-methods", title, plot, hint(words), curve_provenance(truth, seed))
 
 
-def _error_chart(setup: Setup, truth: Sequence[Point], trials: Sequence[Trial]) -> Children:
-    if not trials:
+def _error_chart(
+    setup: ClosedSetup, truth: Sequence[Point], results: Sequence[MethodCurve]
+) -> Children:
+    if not results:
         return None
     traces = []
-    for trial in trials:
-        errors, populations = trial.errors, [point.population for point in trial.points]
+    for result in results:
+        errors, populations = result.errors, [point.population for point in result.points]
         shares = [round(100 * errors[k], 7) if k in errors else None for k in populations]
-        traces.append(line(trial.method.name, populations, shares, trial.colour, **_style(trial)))
+        traces.append(
+            line(result.method.name, populations, shares, result.colour, **_style(result))
+        )
     plot = figure(
         traces,
         population_axis(truth[-1].population),
@@ -194,16 +201,16 @@ def _error_chart(setup: Setup, truth: Sequence[Point], trials: Sequence[Trial]) 
     return chart("closed-errors", "How far off each approximation is", plot)
 
 
-def _scores(population: int, truth: Sequence[Point], trials: Sequence[Trial]) -> Component:
+def _scores(population: int, truth: Sequence[Point], results: Sequence[MethodCurve]) -> Component:
     tried = [point.population for point in truth]
     rows: list[list[Children]] = []
-    for trial in sorted(trials, key=lambda t: (not t.is_estimate, t.is_bound)):
-        errors, method = trial.errors, trial.method
+    for result in sorted(results, key=lambda t: (not t.is_estimate, t.is_bound)):
+        errors, method = result.errors, result.method
         sizes, now = [abs(error) for error in errors.values()], errors.get(population)
         sign = "" if now is None or abs(now) < _NO_ERROR else "+" if now > 0 else "−"
-        dot = html.Span(className="dot", style={"background": trial.colour})
+        dot = html.Span(className="dot", style={"background": result.colour})
         if method.kind == "exact":
-            dot = html.Span(className="dot hollow", style={"color": trial.colour})
+            dot = html.Span(className="dot hollow", style={"color": result.colour})
         kind = method.kind.capitalize()
         rows.append(
             [
@@ -213,7 +220,7 @@ def _scores(population: int, truth: Sequence[Point], trials: Sequence[Trial]) ->
                 "–" if now is None else sign + _size(now),
                 _size(median(sizes)),
                 _size(max(sizes)),
-                _time(trial.points),
+                _time(result.points),
             ]
         )
     for kind in ("Exact", "Simulated"):
@@ -255,21 +262,21 @@ def _bounds_card(bounds: ThroughputBounds | DeadlockError, truth: Sequence[Point
     )
 
 
-def _objections(population: int, trials: Sequence[Trial]) -> Component:
+def _objections(population: int, results: Sequence[MethodCurve]) -> Component:
     """Each method that does not apply at the population, or failing that at the nearest drawn."""
     rows = []
-    for trial in trials:
-        nearest = min(trial.points, key=lambda point: abs(point.population - population))
+    for result in results:
+        nearest = min(result.points, key=lambda point: abs(point.population - population))
         if nearest.refusal:
-            kind = "closed form" if trial.method.kind == "exact" else "approximation"
-            where = "It applies with other populations." if trial.errors else ""
-            rows.append([[trial.method.name, hint(kind)], f"{nearest.refusal} {where}".strip()])
+            kind = "closed form" if result.method.kind == "exact" else "approximation"
+            where = "It applies with other populations." if result.errors else ""
+            rows.append([[result.method.name, hint(kind)], f"{nearest.refusal} {where}".strip()])
     reasons = table("Methods that do not apply", ["Method", "Why not"], rows)
     title = f"Methods that do not apply at K = {nearest.population:,}"
     return card(html.Div(reasons, className="closed-prose"), title=title)
 
 
-def _code(setup: Setup, seed: int) -> Component:
+def _code(setup: ClosedSetup, seed: int) -> Component:
     return python_lines(
         setup.network if setup.fits else setup.shape,
         "for name in ['auto', *(method.name for method in dc.long_run_methods())]:",

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import Network
-from deadlock_ui.features.closed.form import BLOCKING, EDITOR, Setup
+from deadlock_ui.features.closed.form import BLOCKING, EDITOR, ClosedSetup
 from deadlock_ui.features.scenario.form import OWN
 from deadlock_ui.framework.colours import node_colour
 from deadlock_ui.framework.controls import (
@@ -42,7 +42,7 @@ def tabs(link: Link, field: Choice) -> Component:
 
 
 def setup_controls(
-    link: Link, setup: Setup, types: Sequence[str], keep: Mapping[str, str]
+    link: Link, setup: ClosedSetup, types: Sequence[str], keep: Mapping[str, str]
 ) -> list[Children]:
     """The picker, which opens a type afresh but for the values to `keep`, and the sliders."""
     options = [
@@ -85,7 +85,7 @@ def node_group(link: Link, index: int, name: str, fields: Sequence[Number | Choi
     return html.Fieldset([html.Legend(node_label(index, name)), *controls], className="group")
 
 
-def editor_card(link: Link, setup: Setup) -> Children:
+def editor_card(link: Link, setup: ClosedSetup) -> Children:
     """The editor, if the network is the user's own. A long one starts folded, unless at fault."""
     if setup.type != OWN:
         return None

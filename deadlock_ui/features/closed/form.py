@@ -27,7 +27,7 @@ POPULATION = Number(
 )
 RATE_STOPS = decades(0.1, 20)
 _MOST_NODES, _MOST_CAPACITY, _MOST_STOPS = 20, 1000, 200
-# A network with more nodes than these lists repeats them, the centre apart.
+# The default rates and capacities. A larger network repeats them, apart from the centre's.
 _RING_RATES, _RING_CAPACITIES = (3, 2, 4), (4, 6, 5)
 _CENTRE, _SATELLITES = (4, 6), ((2, 3), (1.5, 4), (1, 3))
 
@@ -46,7 +46,7 @@ def total_room(network: Network) -> int | None:
 
 
 class _ClosedEditor(Editor):
-    """Leaves the population and the mechanism to their own keys, and so to sliders and charts."""
+    """An editor without cells for the population and the mechanism, which have their own keys."""
 
     vocabulary = replace(CLOSED, settings=CLOSED.settings[:1])
 
@@ -74,7 +74,7 @@ class _ClosedEditor(Editor):
     def _serve(self, request: dict[str, Any], link: Link) -> tuple[str, dict[str, Any]]:
         name, spec = super()._serve(request, link)
         if "values" in spec:
-            # A key that no page reads has it built again, with sliders that fit the new network.
+            # A key that no control reads makes the page rebuild, with sliders for the new network.
             spec["values"]["opened"] = "yes"
         return name, spec
 
@@ -83,13 +83,13 @@ EDITOR = _ClosedEditor()
 
 
 @dataclass(frozen=True)
-class Setup:
-    """What a link says of a closed network, with the fields that say it."""
+class ClosedSetup:
+    """The closed network of a link, its population, and the fields from which they were read."""
 
     type: str
     population: int
     typed: Network | DeadlockError
-    """With the mechanism that is chosen, but any population; or what is wrong with it."""
+    """The network under the chosen mechanism, with a placeholder population, or its error."""
     population_field: Number
     size: Choice | None = None
     node_fields: Sequence[Sequence[Number]] = ()
@@ -112,7 +112,7 @@ class Setup:
         return with_population(self.shape, self.population)
 
 
-def read_setup(link: Link, types: Sequence[str]) -> Setup:
+def read_setup(link: Link, types: Sequence[str]) -> ClosedSetup:
     """The setup of a link, of one of these types. The first is the default."""
     _adopt_packed_network(link)
     default = OWN if link.given.get(EDITOR.key) else None
@@ -137,7 +137,7 @@ def read_setup(link: Link, types: Sequence[str]) -> Setup:
     except DeadlockError as error:
         typed = error
     field = _population_field(link, typed, usual)
-    return Setup(name, link.whole(field), typed, field, size, fields)
+    return ClosedSetup(name, link.whole(field), typed, field, size, fields)
 
 
 def _adopt_packed_network(link: Link) -> None:
@@ -187,7 +187,7 @@ def _usual_shape(link: Link, name: str, fields: Sequence[Sequence[Number]]) -> N
 
 
 def _workshop() -> Network:
-    """Something to start editing from, with what the usual shapes lack: servers and rework."""
+    """The network with which the editor opens. It has several servers at a node, and rework."""
     nodes = [
         {"name": "Cutting", "service_rate": 3, "queue_capacity": 4},
         {"name": "Machining", "service_rate": 1.5, "servers": 2, "queue_capacity": 2},

@@ -35,7 +35,7 @@ _UNLIMITED_STEP = 20
 
 @dataclass(frozen=True)
 class Point:
-    """The throughput with one population and the time that it took, or why not."""
+    """The throughput at one population and the seconds that it took, or the refusal."""
 
     population: int
     seconds: float = 0.0
@@ -45,13 +45,13 @@ class Point:
     refusal: str | None = None
 
     @property
-    def is_open(self) -> bool:
+    def unsolved(self) -> bool:
         """Whether it was too large for a quick, exact answer."""
         return self.throughput is None and self.refusal is None
 
 
 def thinned(values: Sequence[int], most: int) -> list[int]:
-    """At most so many of the values, evenly spread from the first to the last."""
+    """At most `most` of the values, evenly spread from the first to the last."""
     if len(values) <= most:
         return list(values)
     return [values[round(step * (len(values) - 1) / (most - 1))] for step in range(most)]
@@ -67,7 +67,7 @@ def populations_for(network: Network, chosen: int) -> list[int]:
 def ask_long_run(network: Network, seed: int) -> SteadyState:
     """The exact long run if that is within reach, and otherwise the simulated one."""
     found = ask(quick(exactly, network, _QUICK_STATES))
-    return found or ask(long(by_any_means, network, _MOST_STATES, seed))
+    return found or ask(long(exact_or_simulated, network, _MOST_STATES, seed))
 
 
 def ask_curves(networks: Sequence[Network], chosen: int, seed: int) -> list[list[Point]]:
@@ -80,17 +80,17 @@ def ask_curves(networks: Sequence[Network], chosen: int, seed: int) -> list[list
     curves = ask_all([quick(exact_curve, network, populations) for network in networks])
     jobs = {}
     for index, (network, curve) in enumerate(zip(networks, curves, strict=True)):
-        unsolved = [point.population for point in curve if point.is_open]
+        unsolved = [point.population for point in curve if point.unsolved]
         for population in sorted({*thinned(unsolved, _MOST_SIMULATED), *({chosen} & {*unsolved})}):
             states = _MOST_STATES if population == chosen else 0
             jobs[index, population] = long(slow_point, network, population, states, seed)
     later = dict(zip(jobs, ask_all(list(jobs.values())), strict=True))
     merged = [[later.get((at, p.population), p) for p in curve] for at, curve in enumerate(curves)]
-    return [[point for point in curve if not point.is_open] for curve in merged]
+    return [[point for point in curve if not point.unsolved] for curve in merged]
 
 
 def exactly(network: Network, max_states: int) -> SteadyState | None:
-    """The long run by a closed form or a chain of so many states. None if it must be simulated."""
+    """The long run by a closed form or a chain of at most `max_states`, or None if neither fits."""
     require_long_run(network)
     if LONG_RUN_SCOPE.objection(network) or not max_states:
         return None
@@ -104,19 +104,21 @@ def exactly(network: Network, max_states: int) -> SteadyState | None:
     return None
 
 
-def by_any_means(network: Network, max_states: int, seed: int) -> SteadyState:
+def exact_or_simulated(network: Network, max_states: int, seed: int) -> SteadyState:
     """As `exactly`, or else by simulation. One worker does it, since jobs run side by side."""
     return exactly(network, max_states) or simulate_long_run(network, seed=seed, workers=1)
 
 
 def exact_curve(network: Network, populations: Sequence[int]) -> list[Point]:
-    """The points that have a quick, exact answer or a refusal, with the others left open."""
+    """A point for each population: solved exactly, refused, or left `unsolved` as too slow."""
     return each(partial(_point, partial(exactly, max_states=_QUICK_STATES), network), populations)
 
 
 def slow_point(network: Network, population: int, max_states: int, seed: int) -> Point:
-    """A point that `exact_curve` left open."""
-    return _point(partial(by_any_means, max_states=max_states, seed=seed), network, population)
+    """Solve a point that `exact_curve` left unsolved, by a larger chain or by simulation."""
+    return _point(
+        partial(exact_or_simulated, max_states=max_states, seed=seed), network, population
+    )
 
 
 def method_curve(network: Network, name: str, populations: Sequence[int]) -> list[Point]:

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from deadlock_core import Network
 from deadlock_core.model.mechanisms import MECHANISMS
-from deadlock_ui.features.closed.form import POPULATION, Setup
+from deadlock_ui.features.closed.form import POPULATION, ClosedSetup
 from deadlock_ui.features.closed.jobs import Point
 from deadlock_ui.features.closed.parts import (
     curve,
@@ -66,7 +66,7 @@ class MechanismCurve:
 
 
 def mechanism_views(
-    setup: Setup, mechanisms: Sequence[MechanismCurve], seed: int
+    setup: ClosedSetup, mechanisms: Sequence[MechanismCurve], seed: int
 ) -> list[Children]:
     """The chart, and a table that says where each curve ends and why."""
     network, top = setup.shape, mechanisms[0].points[-1].population

@@ -53,7 +53,7 @@ def with_margin(value: float, margin: float | None) -> str:
 
 
 def stretches(chosen: Sequence[int], among: Sequence[int]) -> str:
-    """`1 to 4 and 9`: some of the populations that were tried, with neighbours run together."""
+    """Some of the populations that were tried, as ranges: `1 to 4 and 9`."""
     runs = [list(run) for inside, run in groupby(among, chosen.__contains__) if inside]
     words = [f"{run[0]:,}" + f" to {run[-1]:,}" * (len(run) > 1) for run in runs]
     return listed(words if len(words) <= _MOST_STRETCHES else [*words[:_MOST_STRETCHES], "more"])
@@ -72,7 +72,7 @@ def population_marker(population: int) -> Plot:
 
 
 def marked(colour: str, symbol: str, size: float) -> Plot:
-    """The settings of a curve with markers. Open ones of different sizes nest, so none hides."""
+    """The settings of a curve with markers. Open markers of different sizes show through."""
     marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": colour}}
     if symbol.endswith(("open", "thin")):
         marker["line"] = {"color": colour, "width": 1.6}

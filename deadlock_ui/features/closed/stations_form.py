@@ -50,7 +50,7 @@ def _fields(number: int) -> _Fields:
 
 
 def read_stations(link: Link) -> dict[str, Any]:
-    """The fields of a `TwoStations`, which may yet be at odds with each other."""
+    """The fields of a `TwoStations`, each valid alone but not yet checked against the others."""
     population = link.whole(CUSTOMERS)
     stations = []
     for number, name in enumerate(_NAMES, 1):
@@ -72,7 +72,7 @@ def read_stations(link: Link) -> dict[str, Any]:
 
 
 def stations_model(link: Link) -> TwoStations:
-    """The model, or else the error that says what is at odds."""
+    """The model of a link. Raises NetworkError if its fields contradict each other."""
     return TwoStations.from_dict(read_stations(link))
 
 

@@ -10,26 +10,26 @@ _SHORT_RUN = 400
 
 
 @dataclass(frozen=True)
-class Film:
+class SeededTrace:
     """A trace, and the seed that gave it."""
 
     trace: Trace
     seed: int
 
 
-def film(network: Network, seed: int, *, search: bool) -> Film:
-    """The run of a seed. With `search`, one without deadlock gives way to a later seed's with.
+def find_trace(network: Network, seed: int, *, search: bool) -> SeededTrace:
+    """The trace for a seed. With `search`, later seeds are tried until a trace ends in deadlock.
 
     A full network either deadlocks at once or drains, so the search looks at short runs only.
     """
     with portion(0, 0.3):
         first = trace(network, seed=seed)
     if first.deadlocked or not search:
-        return Film(first, seed)
+        return SeededTrace(first, seed)
     for tried in range(1, SEEDS_TRIED):
         report(0.3 + 0.7 * tried / SEEDS_TRIED)
         with portion(0.3, 0.3):
             found = trace(network, seed=seed + tried, head=0, tail=1, max_events=_SHORT_RUN)
         if found.deadlocked:
-            return Film(trace(network, seed=seed + tried), seed + tried)
-    return Film(first, seed)
+            return SeededTrace(trace(network, seed=seed + tried), seed + tried)
+    return SeededTrace(first, seed)

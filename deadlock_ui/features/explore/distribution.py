@@ -44,7 +44,7 @@ def exact_chances(
 
 
 def simulated_chances(network: Network, simulation: Simulation, within: float) -> Component:
-    """The share of runs that had deadlocked by each time, for as long as all were watched."""
+    """The share of runs that had deadlocked by each time, up to where the first was cut off."""
     end = simulation.watched_until or max(simulation.times, default=within)
     times = [float(f"{end * step / _SIMULATED_POINTS:.3g}") for step in range(_SIMULATED_POINTS)]
     shares = [simulation.chance_within(time) for time in times]

@@ -1,4 +1,4 @@
-"""A scenario that is pinned, to compare the next one with."""
+"""A pinned scenario: one that is kept in the link, to be compared with the current one."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -29,7 +29,7 @@ def read_pinned(link: Link) -> Scenario | None:
 
 
 def comparison(link: Link, scenario: Scenario, answer: TimeToDeadlock) -> Component:
-    """The button that pins, and once it has, how the current scenario differs."""
+    """The button that pins a scenario or, once one is pinned, how the current one differs."""
     pinned = read_pinned(link)
     if pinned is None:
         return html.Div(button("Pin to compare", id="pin", **data(action="pin")), className="row")

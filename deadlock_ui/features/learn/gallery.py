@@ -8,7 +8,7 @@ from deadlock_ui.features.scenario.form import own_values
 
 
 class Paper(NamedTuple):
-    """A paper. Each exhibit is its place there, what it shows, and a link."""
+    """A paper. Each of its exhibits is a figure's number, what the figure shows, and a link."""
 
     title: str
     authors: str

@@ -1,4 +1,4 @@
-"""How a page of scenarios gets its answer: exactly if it can, and slow things only on request."""
+"""A scenario's time to deadlock: exact if possible, and simulated only on request."""
 
 from dash.development.base_component import Component
 
@@ -17,7 +17,7 @@ _SIMULATE, _CURVES = "simulate", "curves"
 
 
 def read_requests(link: Link) -> None:
-    """Keep in the link the requests that `refused` and `held_back` offer to make."""
+    """Read the keys set by the buttons of `refused` and `offer_to_draw`, so the link keeps them."""
     link.text(_CURVES)
     link.text(_SIMULATE)
 
@@ -55,7 +55,7 @@ def refused(refusal: DeadlockError) -> Component:
     return notice([str(refusal), setter("Simulate it", {_SIMULATE: "yes"}, "primary")], "warning")
 
 
-def held_back(link: Link, found: TimeToDeadlock, most_states: int = 1000) -> Component | None:
+def offer_to_draw(link: Link, found: TimeToDeadlock, most_states: int = 1000) -> Component | None:
     """The offer to draw the curves of a large chain, unless it is small or they were asked for."""
     if found.states <= most_states or link.text(_CURVES):
         return None

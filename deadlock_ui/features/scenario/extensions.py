@@ -1,4 +1,4 @@
-"""What the pages on vacations and on baulking share: examples, comparisons and ways onward."""
+"""What the Vacations and Baulking pages share: examples, comparisons and links."""
 
 from collections.abc import Mapping
 
@@ -18,7 +18,7 @@ Values = Mapping[str, str]
 
 
 def opening_scenario(link: Link, example: Values) -> Scenario:
-    """The scenario with which a page opens. Explore's own example, untouched, gives way to it."""
+    """The scenario of a link, or the page's `example` if the link holds only Explore's defaults."""
     untouched = Link({})
     read_scenario(untouched)
     if link.given == {key: value for key, value in untouched.used.items() if value}:
@@ -34,8 +34,11 @@ def examples_row(examples: Mapping[str, Values]) -> Component:
     return html.Div([label, *buttons], className="row", role="group", **aria(label="Examples"))
 
 
-def lacking(scenario: Scenario, words: str, addition: Values, example: Values) -> Component:
-    """Says what the network lacks, and offers the first node's `addition` to the node in view."""
+def offer_to_add(scenario: Scenario, words: str, addition: Values, example: Values) -> Component:
+    """A notice that the network lacks a feature, with buttons to add it or to open the `example`.
+
+    `addition` holds the link's values for node 1. They are applied to the node that is shown.
+    """
     index = scenario.parameters[0].node
     values = {f"{key.removesuffix('1')}{index + 1}": value for key, value in addition.items()}
     return notice(
@@ -61,7 +64,7 @@ def compared(label: str, other: Network, found: TimeToDeadlock) -> tuple[str, Ch
     return label, mean_words(answer), remark
 
 
-def onward(link: Link, code: Component) -> Component:
+def related_links(link: Link, code: Component) -> Component:
     """The foot of an answer: its code, and the same network on other pages."""
     links = [
         page_link("Watch it happen", "/digraph", link.network_values(), "quiet"),

@@ -70,7 +70,7 @@ def family_lines(
     curves: Mapping[float, tuple[Sequence[float], Sequence[float | None]]],
     **settings: Any,
 ) -> list[Plot]:
-    """The x and y for each value of a parameter, as lines. The current value's is the boldest."""
+    """A line for each value of a parameter, from its x and y. The current value's is bold."""
     symbol, current = parameter.field.label.split()[-1], network.value(parameter.name)
     return [
         line(
@@ -95,14 +95,20 @@ def family_figure(traces: Sequence[Plot], x: Plot, y: Plot, **layout: Any) -> Pl
 
 
 def ask_curves(
-    plans: Sequence[tuple[Network, Parameter]], states: int, *, bowl: bool = False
+    sweeps: Sequence[tuple[Network, Parameter]], states: int, *, find_threshold: bool = False
 ) -> list[Curve]:
     """The mean of each network against a parameter."""
     job = quick if states <= QUICK_STATES else long
     return ask_all(
         [
-            job(curve, network, parameter.name, sweep_values(network, parameter), bowl=bowl)
-            for network, parameter in plans
+            job(
+                curve,
+                network,
+                parameter.name,
+                sweep_values(network, parameter),
+                find_threshold=find_threshold,
+            )
+            for network, parameter in sweeps
         ]
     )
 
@@ -114,7 +120,7 @@ def mean_chart(
     other: tuple[str, Curve] | None,
     marks: Sequence[float] = (),
 ) -> Component:
-    """The mean against a parameter, beside an `other` curve. Dots mark a family's values."""
+    """The mean against a parameter, beside an `other` curve, with a dot at each of `marks`."""
     field, means = parameter.field, dict(zip(found.values, found.means, strict=True))
     colour = NEUTRAL if marks else node_colour(parameter.node)
     traces = [line("Exact mean", found.values, found.means, colour)]

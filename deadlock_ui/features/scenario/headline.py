@@ -15,7 +15,7 @@ _MOST_KNOTS = 6
 
 
 def mean_words(answer: TimeToDeadlock) -> str:
-    """The mean to three figures, or what stands in its place."""
+    """The mean to three figures, or words such as `never` if it has no finite value."""
     if answer.mean is not None:
         return number(answer.mean)
     return {"never": "never", "uncertain": "perhaps never"}.get(answer.status, BEYOND_RANGE)
@@ -53,7 +53,7 @@ def simulated_headline(network: Network, found: Simulation) -> list[Children]:
 
 
 def interval_words(simulation: Simulation) -> str:
-    """The 95% interval of a simulated mean, or the bound that stands in its place."""
+    """The 95% interval of a simulated mean or, if some runs did not deadlock, a lower bound."""
     if interval := simulation.confidence_interval():
         return f"{number(interval[0], 4)} to {number(interval[1], 4)}"
     if simulation.mean_at_least:
@@ -73,7 +73,7 @@ def _sentence(network: Network, words: str, timed: bool) -> list[Component]:
 
 
 def knot_chances(found: Sequence[Knot], runs: int | None = None) -> Children:
-    """Which nodes deadlock, and how likely each set is to be the first, or in how many `runs`."""
+    """The probability that each set of nodes is the first to deadlock, or its share of `runs`."""
     if not found:
         return None
     knots = sorted(found, key=lambda knot: -knot.probability)

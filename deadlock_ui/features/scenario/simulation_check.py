@@ -50,7 +50,7 @@ def check_section(link: Link, scenario: Scenario, result: Component) -> Componen
 
 
 def check_button(parameter: Parameter) -> Component:
-    """Starts the check of one curve, and scrolls to it."""
+    """A button that checks one parameter's curve by simulation, and scrolls to the result."""
     return setter("Check by simulation", {"check": parameter.field.key}, "quiet", **_REVEAL)
 
 
@@ -109,7 +109,7 @@ def _reachable(network: Network, parameter: Parameter, exact: Curve, runs: int) 
         value
         for value, mean in pairs
         if mean
-        and mean * _pace(network.with_value(parameter.name, value)) * runs < _EVENTS_PER_POINT
+        and mean * _event_rate(network.with_value(parameter.name, value)) * runs < _EVENTS_PER_POINT
     ]
     values = cheap or values or list(exact.values)
     count = min(len(values), _POINTS if cheap else _POINTS // 2)
@@ -117,8 +117,8 @@ def _reachable(network: Network, parameter: Parameter, exact: Curve, runs: int) 
     return [values[round(index * step)] for index in range(count)]
 
 
-def _pace(network: Network) -> float:
-    """Roughly the most events in a unit of time."""
+def _event_rate(network: Network) -> float:
+    """A rough upper bound on the events in a unit of time."""
     arrivals = sum(node.arrival_rate for node in network.nodes)
     services = sum(node.service_rate * (node.servers or 1) for node in network.nodes)
     return arrivals + min(services, 5 * arrivals or services)
@@ -191,7 +191,7 @@ def _plot(
 
 
 def _violin(spread: Spread, place: float, reach: float, wide: bool, colour: str) -> list[Plot]:
-    """Plotly's own violins need every run sent to the browser, and ignore a logarithmic axis."""
+    """A violin drawn as a shape. Plotly's own needs every run, and ignores a logarithmic axis."""
 
     def shape(
         offsets: Sequence[float | None], y: Sequence[float | None], **settings: object

@@ -29,9 +29,12 @@ class Curve:
 
 
 def curve(
-    network: Network, parameter: str, values: Sequence[float], *, bowl: bool = False
+    network: Network, parameter: str, values: Sequence[float], *, find_threshold: bool = False
 ) -> Curve:
-    """A sweep that leaves gaps rather than fail. With `bowl`, also the threshold service rate."""
+    """The exact means over a parameter's values, with a gap wherever there is none.
+
+    With `find_threshold`, a sweep of a service rate also finds the rate that minimises the mean.
+    """
     gaps: set[str] = set()
 
     def mean_at(value: float) -> float | None:
@@ -50,12 +53,12 @@ def curve(
 
     means = tuple(each(mean_at, values))
     threshold = None
-    if bowl and parameter.endswith(".service_rate"):
+    if find_threshold and parameter.endswith(".service_rate"):
         with suppress(DeadlockError):
             threshold = service_rate_threshold(network, parameter.removesuffix(".service_rate"))
     return Curve(tuple(values), means, frozenset(gaps), threshold)
 
 
-def curves(network: Network, plans: Sequence[tuple[str, Sequence[float]]]) -> list[Curve]:
+def curves(network: Network, sweeps: Sequence[tuple[str, Sequence[float]]]) -> list[Curve]:
     """The curve of each parameter over its values, with the thresholds."""
-    return each(lambda plan: curve(network, *plan, bowl=True), plans)
+    return each(lambda one: curve(network, *one, find_threshold=True), sweeps)

@@ -46,10 +46,10 @@ def sweep_values(network: Network, parameter: Parameter, points: int = _POINTS) 
 
 def sweep_curves(network: Network, parameters: Sequence[Parameter], states: int) -> list[Curve]:
     """The curve of each parameter. Those of a large chain are shared out among the workers."""
-    plans = [(parameter.name, sweep_values(network, parameter)) for parameter in parameters]
+    sweeps = [(parameter.name, sweep_values(network, parameter)) for parameter in parameters]
     if states <= QUICK_STATES:
-        return ask(quick(curves, network, plans))
-    return [found for (found,) in ask_all([long(curves, network, [plan]) for plan in plans])]
+        return ask(quick(curves, network, sweeps))
+    return [found for (found,) in ask_all([long(curves, network, [one]) for one in sweeps])]
 
 
 def mean_axis(network: Network, means: Sequence[float | None]) -> Plot:

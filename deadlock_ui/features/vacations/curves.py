@@ -131,7 +131,7 @@ def _shading(network: Network, window: Window, low: float, high: float) -> list[
 
 
 def _ends(traces: Sequence[Plot]) -> tuple[float, float]:
-    """The least and greatest heights of some curves, drawn apart if they are level."""
+    """The least and greatest heights of some curves, moved apart if they are nearly equal."""
     heights = [height for trace in traces for height in trace["y"]]
     low, high = min(heights), max(heights)
     if high < 1e-290:
@@ -163,7 +163,7 @@ def _cdf_words(found: Profile) -> str:
             f"The chance had reached {percent(found.reached)} when cycle "
             f"{_cycle_words(window.origin)} began. The curve shows what is added from then on."
         )
-    if window.crowded:
+    if window.too_wide:
         return (
             f"This spans {number(window.cycles)} cycles, too many to draw each step. "
             "Zoom in to see them."

@@ -26,7 +26,7 @@ def family_view(network: Network, parameter: Parameter, states: int) -> Componen
     """The CDFs at a few values of a parameter, and the mean with and without vacations."""
     values, plain = family_values(network, parameter), without_vacations(network)
     compare = plain != network and not parameter.path.startswith("vacation")
-    (found,) = ask_curves([(network, parameter)], states, bowl=True)
+    (found,) = ask_curves([(network, parameter)], states, find_threshold=True)
     other = ("Without vacations", ask_curves([(plain, parameter)], states)[0]) if compare else None
     means = mean_chart(network, parameter, found, other, values)
     return chart_grid([_cdfs(network, parameter, values, states), means], wide=True)

@@ -52,7 +52,7 @@ class Cdf:
 
 
 @dataclass(frozen=True)
-class Anatomy:
+class CyclePeriods:
     """A cycle's periods, the rise of the CDF over it, and the part of that rise in each period."""
 
     cycle: int
@@ -85,7 +85,7 @@ def profile(network: Network, zoom: Zoom) -> Profile:
             reached=distribution.cdf(0, cycle=window.origin),
         )
     found = replace(found, cdf=distribution.cdf(times))
-    if window.crowded:
+    if window.too_wide:
         envelope = distribution.envelope(inside)
         return replace(found, pdf=envelope.mean, envelope=envelope)
     return replace(found, pdf=distribution.pdf(inside))
@@ -98,8 +98,11 @@ def plain_curves(network: Network, start: float, end: float) -> tuple[Values, Va
     return times, distribution.cdf(times), distribution.pdf(times)
 
 
-def anatomy(network: Network) -> Anatomy | None:
-    """The cycle in which the median lies, or the one after the first. None without a cycle."""
+def cycle_periods(network: Network) -> CyclePeriods | None:
+    """The periods of the cycle that holds the median, or of the second cycle if that is later.
+
+    Returns None if the network has no schedule.
+    """
     distribution = deadlock_distribution(network)
     if distribution.cycle is None:
         return None
@@ -109,11 +112,11 @@ def anatomy(network: Network) -> Anatomy | None:
     ends = rise_since(distribution, number, [0, *(period.end for period in periods)])
     parts = (part if part > 1e-12 * ends[-1] else 0.0 for part in np.diff(ends).tolist())
     rise = Cdf(times, rise_since(distribution, number, times))
-    return Anatomy(number, periods, rise, tuple(parts))
+    return CyclePeriods(number, periods, rise, tuple(parts))
 
 
 def family(networks: Sequence[Network]) -> tuple[list[Cdf | None], bool]:
-    """The CDFs of some networks over the same times, and whether those are spaced by decades."""
+    """The CDFs of several networks, and whether their times are spaced logarithmically."""
     with portion(0, 0.8):
         found = each(_with_median, networks)
     medians = [median for _, median in found if median]

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from deadlock_core import Network
 from deadlock_ui.features.scenario.families import family_figure
 from deadlock_ui.features.vacations.curves import bands
-from deadlock_ui.features.vacations.jobs import Anatomy
+from deadlock_ui.features.vacations.jobs import CyclePeriods
 from deadlock_ui.framework.charts import axis, chart, chart_grid, line
 from deadlock_ui.framework.colours import BLOCKED, NEUTRAL, node_colour
 from deadlock_ui.framework.parts import Children, card, hint, provenance, python_lines, table
@@ -20,14 +20,14 @@ _KINDS = {
 _NARROWEST_LABELLED = 0.16
 
 
-def periods_view(network: Network, found: Anatomy) -> Children:
+def periods_view(network: Network, found: CyclePeriods) -> Children:
     """The rise of the CDF over a cycle, beside the share of it that falls in each period."""
     if found.rise.chances[-1] < 1e-290:
         return hint("Once the first cycle is over, the chance that is left is too small to draw.")
     return chart_grid([_chart(network, found), _explanation(network, found)], wide=True)
 
 
-def _chart(network: Network, found: Anatomy) -> Component:
+def _chart(network: Network, found: CyclePeriods) -> Component:
     length, top = found.periods[-1].end, 1.15 * found.rise.chances[-1]
     traces = [
         bands(kind.capitalize(), spans, 0, top, colour)
@@ -49,7 +49,7 @@ def _chart(network: Network, found: Anatomy) -> Component:
     return chart("vacation-periods", "One step of the CDF", plot)
 
 
-def _explanation(network: Network, found: Anatomy) -> Component:
+def _explanation(network: Network, found: CyclePeriods) -> Component:
     rows, meanings = [], []
     for kind, (_, words) in _KINDS.items():
         own = [

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from deadlock_core import Network, TimeToDeadlock
 from deadlock_ui.features.scenario.answer import answer_code
-from deadlock_ui.features.scenario.extensions import compared, onward
+from deadlock_ui.features.scenario.extensions import compared, related_links
 from deadlock_ui.features.scenario.headline import headline
 from deadlock_ui.features.vacations.jobs import Profile, without_vacations
 from deadlock_ui.framework.link import Link
@@ -36,7 +36,7 @@ def summary(
     words = html.Div(headline(network, found), className="stack")
     return card(
         html.Div([words, facts(*figures)], className="split"),
-        onward(link, python_lines(network, *code)),
+        related_links(link, python_lines(network, *code)),
     )
 
 

@@ -21,7 +21,7 @@ _LEAST_POINTS_A_SEGMENT = 18
 
 @dataclass(frozen=True)
 class Zoom:
-    """A view by its name, or else the times between two `ends`, from the start of a `cycle`."""
+    """What a link asks to see: a named view, or the times `ends` from the start of a `cycle`."""
 
     name: str = ""
     ends: tuple[float, float] | None = None
@@ -43,14 +43,14 @@ class Window:
         return min((self.end - self.start) / self.cycle.length, LATEST) if self.cycle else 0
 
     @property
-    def crowded(self) -> bool:
+    def too_wide(self) -> bool:
         """Whether it spans too many cycles for each to be drawn."""
         segments = self.cycles * len(self.cycle.segments) if self.cycle else 0
         return segments > _MOST_SEGMENTS and self.cycles > FEW_CYCLES + 0.5
 
     def stretches(self) -> Iterator[tuple[float, float, Segment]]:
-        """Each segment in view with its start and end, unless the window is crowded."""
-        if self.cycle is None or self.crowded:
+        """Each segment in view with its start and end, unless the window is too wide."""
+        if self.cycle is None or self.too_wide:
             return
         length = self.cycle.length
         for turn in range(int(self.start // length), math.ceil(self.end / length)):
@@ -67,7 +67,10 @@ def cycle_of(cycle: VacationCycle, time: float | None) -> int:
 
 
 def whole_range(network: Network, cycle: VacationCycle | None, last: float) -> Window:
-    """From 0 to the end of the cycle of a last time or, if that is 0, to a time that is typical."""
+    """The window from 0 to the time `last`, rounded up to whole cycles.
+
+    If `last` is 0, the window spans a few cycles, or 100 mean services if there is no schedule.
+    """
     if cycle is None:
         last = last or 100 / min(node.service_rate for node in network.nodes)
     elif not last:
@@ -95,9 +98,12 @@ def window_of(
 
 
 def _placed(window: Window) -> Window:
-    """The same window, counted from time 0 unless its steps lie too far out for that."""
+    """The same window, counted from time 0 or, if it is far out, from the cycle where it starts.
+
+    Far from 0, floating-point times are too coarse to resolve the steps within a cycle.
+    """
     cycle, width = window.cycle, window.end - window.start
-    if cycle and not window.crowded:
+    if cycle and not window.too_wide:
         origin = min(window.origin + cycle_of(cycle, window.start), int(LATEST))
         if origin > _NEAR_CYCLES:
             start = window.start % cycle.length
@@ -108,14 +114,17 @@ def _placed(window: Window) -> Window:
 
 
 def sample(window: Window) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """The times to draw, and the same moved just inside their segments, where the density jumps."""
+    """The times at which to draw the CDF, and those for the density.
+
+    The density jumps at the ends of a segment, so its times are moved just inside.
+    """
     stretches = [(start, end) for start, end, _ in window.stretches()]
     if not stretches:
         times = np.linspace(window.start, window.end, _POINTS + 1)
         if window.start == 0:
             times = times * np.linspace(0, 1, _POINTS + 1)
         if window.cycle and window.cycles < 1e6:
-            # The same place in every cycle, or the steps would show as ripples.
+            # Sample every cycle at the same phase, or the steps would alias into ripples.
             times = np.unique(np.round(times / window.cycle.length)) * window.cycle.length
         return tuple(times.tolist()), tuple(np.minimum(times * (1 + 1e-15), LATEST).tolist())
     # The points crowd toward the start of a segment, where the density changes fastest.

@@ -26,7 +26,7 @@ _NO_ZOOM = {field.key: "" for field in (_VIEWS, _FROM, _TO, _CYCLE)}
 
 
 def read_zoom(link: Link) -> Zoom:
-    """The zoom of a link. Times of its own come before a view's name."""
+    """The zoom of a link. Explicit times take precedence over a named view."""
     name = link.choice(_VIEWS)
     start, end, cycle = (_optional(link, field) for field in (_FROM, _TO, _CYCLE))
     if end > start and end > 0:
@@ -46,13 +46,13 @@ def _optional(link: Link, field: Number) -> float:
 
 
 def zoom_meta(window: Window) -> Plot:
-    """What makes a drag across a chart of this window change the link."""
+    """The `meta` of a figure, with which a drag across it writes the zoom into the link."""
     origin = written(window.origin) if window.origin else ""
     return {"zoom": [_FROM.key, _TO.key], "frame": {_VIEWS.key: "", _CYCLE.key: origin}}
 
 
 def zoom_buttons(zoom: Zoom, window: Window) -> Component:
-    """The named views and, in a crowded window that was dragged out, the way to its steps."""
+    """Buttons for the named views, and one to zoom in where a window is too wide for steps."""
     buttons = [
         setter(
             label,
@@ -62,7 +62,7 @@ def zoom_buttons(zoom: Zoom, window: Window) -> Component:
         for name, label in _VIEWS.options.items()
         if window.cycle or not name
     ]
-    if window.cycle and window.crowded and zoom.ends:
+    if window.cycle and window.too_wide and zoom.ends:
         middle = cycle_of(window.cycle, (window.start + window.end) / 2)
         here = {_CYCLE.key: written(middle), _TO.key: written(FEW_CYCLES * window.cycle.length)}
         buttons.append(setter("Show the steps here", _NO_ZOOM | here, "primary"))

@@ -12,12 +12,12 @@ from redis import RedisError
 from deadlock_core.progress import report
 from deadlock_ui.jobs.cluster.connection import TASK, celery_app
 from deadlock_ui.jobs.cluster.messages import is_offered, write_message
-from deadlock_ui.jobs.cluster.shared_state import Notice
+from deadlock_ui.jobs.cluster.shared_state import SharedJob
 from deadlock_ui.jobs.job import Job, JobFailed
 from deadlock_ui.jobs.serialization import unpack
 
 _TRIES = 2
-"""It may be the job itself that brings its worker down, so it is not handed to all in turn."""
+"""How many workers may be lost on one job. The job itself may be what crashes them."""
 _WAIT_FOR_A_WORKER = 3.0
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.1
 
@@ -30,48 +30,50 @@ def run_on_a_worker(job: Job[Any], note_threads: Callable[[int], None]) -> Any:
     """
     if not is_offered(job.name):
         return job.run()
-    notice, waiter = Notice(job.key), uuid.uuid4().hex
+    shared, waiter = SharedJob(job.key), uuid.uuid4().hex
     try:
-        return _opened(_wait(job, notice, waiter, note_threads), notice)
+        return _opened(_wait(job, shared, waiter, note_threads), shared)
     except (RedisError, OperationalError):
         raise JobFailed("The server cannot reach Redis, which long computations need.") from None
     finally:
         with suppress(RedisError):
-            notice.leave(waiter)
+            shared.leave(waiter)
 
 
-def _wait(job: Job[Any], notice: Notice, waiter: str, note_threads: Callable[[int], None]) -> bytes:
-    start = staffed = time.monotonic()
+def _wait(
+    job: Job[Any], shared: SharedJob, waiter: str, note_threads: Callable[[int], None]
+) -> bytes:
+    start = worker_seen = time.monotonic()
     share, losses = None, 0
-    while (news := notice.follow(waiter)).outcome is None:
+    while (status := shared.follow(waiter)).outcome is None:
         now = time.monotonic()
-        losses += share is not None and news.share is None
-        share = news.share
+        losses += share is not None and status.share is None
+        share = status.share
         if losses == _TRIES:
             raise JobFailed("Two workers in turn were lost during this computation.")
-        if news.threads:
-            staffed = now
-            note_threads(news.threads)
-            if share is None and notice.should_send():
+        if status.threads:
+            worker_seen = now
+            note_threads(status.threads)
+            if share is None and shared.should_send():
                 # Celery would otherwise copy the arguments into what it logs of the task.
                 celery_app().send_task(TASK, write_message(job), argsrepr="(…)")
-        elif share is None and now - staffed > _WAIT_FOR_A_WORKER:
+        elif share is None and now - worker_seen > _WAIT_FOR_A_WORKER:
             raise JobFailed(
                 "No worker is running, so long computations cannot be done just now. "
                 "Whoever runs this server can start one with “deadlock worker”."
             )
         report(share or 0.0)
         time.sleep(min(_LONGEST_PAUSE, _SHORTEST_PAUSE + (now - start) / 10))
-    return news.outcome
+    return status.outcome
 
 
-def _opened(outcome: bytes, notice: Notice) -> Any:
+def _opened(outcome: bytes, shared: SharedJob) -> Any:
     try:
         result, error = unpack(outcome)
     except Exception:
         result, error = None, JobFailed("The worker's answer could not be read.")
     if isinstance(error, JobFailed):
-        notice.discard_outcome()
+        shared.discard_outcome()
     if error is not None:
         raise error
     return result

@@ -31,7 +31,7 @@ def celery_app() -> Any:
     """Celery, as a queue of JSON messages and no more: no results and no remote control."""
     app = Celery("deadlock", set_as_current=False)
     app.conf.update(
-        # Unlike `broker_url`, these two do not give way to a CELERY_BROKER_URL meant for others.
+        # Unlike `broker_url`, these two are not overridden by another app's CELERY_BROKER_URL.
         broker_read_url=redis_url(),
         broker_write_url=redis_url(),
         broker_transport_options=_TIMEOUTS | {"max_retries": 0},

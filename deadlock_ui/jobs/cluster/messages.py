@@ -34,7 +34,7 @@ def read_message(key: str, name: str, packed: str) -> Job[object]:
     function = getattr(importlib.import_module(module), attribute)
     arguments, options = unpack(base64.b64decode(packed))
     job: Job[object] = Job(function, arguments, options, long=True)
-    # A module's attributes include whatever it has imported, under a name that is not its own.
+    # A module's attributes include what it imports, so check that the function is defined there.
     if not inspect.isfunction(inspect.unwrap(function)) or (job.name, job.key) != (name, key):
         raise ValueError("The message is not the job that it claims to be.")
     return job

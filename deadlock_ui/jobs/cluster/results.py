@@ -7,15 +7,15 @@ from typing import Any
 from flask_caching.backends import RedisCache
 from redis import RedisError
 
-from deadlock_ui.jobs.cache import Verbatim
+from deadlock_ui.jobs.cache import BytesSerializer
 from deadlock_ui.jobs.cluster.connection import connection
 from deadlock_ui.jobs.settings import cache_bytes
 
 _PREFIX = "deadlock:result:"
 _LIFETIME = 86_400
-_REST = 5.0
+_BACK_OFF_SECONDS = 5.0
 _OVERHEAD = 400
-# One script, so that the ledger and its total agree whichever process dies.
+# One atomic script, so that the list of entries and their total size agree even if a process dies.
 _STORE_AND_TRIM = """
 local ledger, total = KEYS[2], KEYS[3]
 if redis.call('EXISTS', ledger, total) < 2 then redis.call('DEL', ledger, total) end
@@ -33,28 +33,28 @@ end
 class BoundedRedisCache(RedisCache):
     """Keeps a result for a day, and drops the oldest to stay within `DEADLOCK_CACHE_MB`."""
 
-    serializer: Any = Verbatim()
-    _resting_until = 0.0
+    serializer: Any = BytesSerializer()
+    _retry_at = 0.0
 
     @classmethod
     def factory(cls, *_: Any) -> "BoundedRedisCache":
         return cls(connection(), key_prefix=_PREFIX)
 
     def get(self, key: str) -> Any:
-        return self._unless_resting(super().get, key)
+        return self._unless_backing_off(super().get, key)
 
     def set(self, key: str, value: Any, *_: Any, **__: Any) -> bool:
         keys = (_PREFIX + key, f"{_PREFIX}ledger", f"{_PREFIX}total")
         values = (value, _LIFETIME, len(value) + _OVERHEAD, cache_bytes())
-        self._unless_resting(connection().eval, _STORE_AND_TRIM, len(keys), *keys, *values)
+        self._unless_backing_off(connection().eval, _STORE_AND_TRIM, len(keys), *keys, *values)
         return True
 
-    def _unless_resting(self, command: Callable[..., Any], *arguments: Any) -> Any:
-        """A Redis that has failed is left alone for a while, or every lookup would time out."""
-        if time.monotonic() < self._resting_until:
+    def _unless_backing_off(self, command: Callable[..., Any], *arguments: Any) -> Any:
+        """Run a command, unless Redis failed just now: each lookup would then time out."""
+        if time.monotonic() < self._retry_at:
             return None
         try:
             return command(*arguments)
         except RedisError:
-            self._resting_until = time.monotonic() + _REST
+            self._retry_at = time.monotonic() + _BACK_OFF_SECONDS
             return None

@@ -1,7 +1,8 @@
-"""What servers and workers tell each other through Redis.
+"""The state of jobs and workers, shared by servers and workers through Redis.
 
-Every entry lapses unless it is renewed, so a process that dies leaves nothing to clear up. A
-message only invites a worker to look here, so one that is lost or repeated does no harm.
+Every entry is a lease that expires unless it is renewed, so a process that dies leaves nothing to
+clear up. A Celery message only prompts a worker to look here, so a lost or repeated one does no
+harm.
 """
 
 from dataclasses import dataclass
@@ -16,14 +17,14 @@ _OUTCOME_KEPT = 15
 
 
 @dataclass(frozen=True)
-class News:
-    """How a job stands."""
+class JobStatus:
+    """A job's outcome or progress, as a waiting server sees it."""
 
     outcome: bytes | None
     share: float | None
-    """None unless a worker is at it."""
+    """The share of the work that is done, or None if no worker is running the job."""
     threads: int
-    """Those of all the living workers."""
+    """The threads of all live workers together."""
 
 
 def announce_worker(name: str, threads: int) -> None:
@@ -34,8 +35,8 @@ def announce_worker(name: str, threads: int) -> None:
     batch.expire(workers, LEASE).execute()
 
 
-class Notice:
-    """The entries of one job."""
+class SharedJob:
+    """The Redis entries of one job: who waits for it, its progress and its outcome."""
 
     def __init__(self, key: str) -> None:
         self._waiters, self._sent, self._share, self._outcome = (
@@ -43,28 +44,28 @@ class Notice:
         )
         self._redis: Any = connection()
 
-    def follow(self, waiter: str) -> News:
-        """Say that a server still wants the job, and see how it stands."""
+    def follow(self, waiter: str) -> JobStatus:
+        """Renew a server's interest in the job, and return the job's status."""
         batch = self._redis.pipeline().sadd(self._waiters, waiter).expire(self._waiters, LEASE)
         batch.get(self._outcome).get(self._share).zrange(named("workers"), 0, -1)
         *_, outcome, share, workers = batch.execute()
         threads = sum(int(worker.split()[0]) for worker in workers)
-        return News(outcome, None if share is None else float(share), threads)
+        return JobStatus(outcome, None if share is None else float(share), threads)
 
     def leave(self, waiter: str) -> None:
-        """A server wants the job no longer. It stops if no other does."""
+        """Withdraw a server's interest. The job stops if no other server waits for it."""
         self._redis.srem(self._waiters, waiter)
 
     def should_send(self) -> bool:
-        """True for one of the servers that wait, unless a message has gone out of late."""
+        """Whether this server should send the message: true for one server in `_RESEND` seconds."""
         return bool(self._redis.set(self._sent, 1, nx=True, ex=_RESEND))
 
     def discard_outcome(self) -> None:
-        """Let the next who asks start afresh."""
+        """Forget a failure, so that the next request runs the job again."""
         self._redis.delete(self._outcome, self._sent)
 
     def claim(self) -> bool:
-        """True for one worker, if the job is still wanted and has no outcome."""
+        """Try to take the job. One worker succeeds, if it is still wanted and has no outcome."""
         batch = self._redis.pipeline().delete(self._sent)
         *_, wanted, finished = batch.exists(self._waiters).exists(self._outcome).execute()
         if not wanted or finished or not self._redis.set(self._share, 0, nx=True, ex=LEASE):
@@ -75,7 +76,7 @@ class Notice:
         return True
 
     def renew(self, share: float) -> bool:
-        """Say how far the job has come. Returns whether it is still wanted."""
+        """Renew the lease and publish the progress. Returns whether the job is still wanted."""
         batch = self._redis.pipeline().set(self._share, float(share), ex=LEASE)
         return bool(batch.exists(self._waiters).execute()[-1])
 
@@ -85,5 +86,5 @@ class Notice:
         batch.delete(self._share, self._sent).execute()
 
     def give_up(self) -> None:
-        """Leave the job to whoever is sent it next."""
+        """Release the job, so that another worker may claim it."""
         self._redis.delete(self._share, self._sent)

@@ -14,14 +14,14 @@ from redis import RedisError
 from deadlock_core import watch_progress
 from deadlock_ui.jobs.cluster.connection import TASK, celery_app
 from deadlock_ui.jobs.cluster.messages import read_message
-from deadlock_ui.jobs.cluster.shared_state import Notice, announce_worker
+from deadlock_ui.jobs.cluster.shared_state import SharedJob, announce_worker
 from deadlock_ui.jobs.job import for_the_user
 from deadlock_ui.jobs.pool import Abandoned
 from deadlock_ui.jobs.serialization import pack
 from deadlock_ui.jobs.warm_up import start_warming_up
 
-_JOB_BEAT = 0.1
-_WORKER_BEAT = 1.0
+_JOB_HEARTBEAT = 0.1
+_WORKER_HEARTBEAT = 1.0
 
 
 def work(threads: int) -> None:
@@ -50,31 +50,31 @@ def work(threads: int) -> None:
 
 def do_job(key: str, name: str, packed: str) -> None:
     """Do the job in a message, unless it is done, under way or no longer wanted."""
-    notice = Notice(key)
+    shared = SharedJob(key)
     # Without Redis there is nobody to tell. The servers notice for themselves.
     with suppress(RedisError):
-        if not notice.claim():
+        if not shared.claim():
             return
         try:
-            with _reporting(notice):
+            with _reporting(shared):
                 outcome = pack((read_message(key, name, packed).run(), None))
         except Abandoned:
-            notice.give_up()
+            shared.give_up()
             return
         except Exception as error:
             outcome = pack((None, for_the_user(error)))
-        notice.finish(outcome)
+        shared.finish(outcome)
 
 
 @contextmanager
-def _reporting(notice: Notice) -> Iterator[None]:
+def _reporting(shared: SharedJob) -> Iterator[None]:
     """Renew the job's lease from another thread, since compiling reports nothing for a while."""
     share = 0.0
     ended, unwanted = threading.Event(), threading.Event()
 
     def beat() -> None:
         with suppress(RedisError):
-            while not ended.wait(_JOB_BEAT) and notice.renew(share):
+            while not ended.wait(_JOB_HEARTBEAT) and shared.renew(share):
                 pass
         unwanted.set()
 
@@ -98,4 +98,4 @@ def _stay_announced(name: str, threads: int) -> None:
     while True:
         with suppress(RedisError):
             announce_worker(name, threads)
-        time.sleep(_WORKER_BEAT)
+        time.sleep(_WORKER_HEARTBEAT)
