@@ -1,19 +1,15 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-PAGES = (
-    "/?network=two-node&pin=network:one-node&check=n1&runs=100",
-    "/digraph",
-    "/vacations",
-    "/baulking",
-    "/planner?ask=rank",
-    "/closed",
-    "/closed?tab=compare",
-    "/closed?tab=stations",
-    "/closed?tab=classes",
-    "/buffers",
-    "/learn",
-)
+from tests.ui.tab import registered_pages
+
+# Links that show more than a page's default does.
+VIEWS = {
+    "/": ["?network=two-node&pin=network:one-node&check=n1&runs=100"],
+    "/planner": ["?ask=rank"],
+    "/closed": ["", "?tab=compare", "?tab=stations", "?tab=classes"],
+}
+PAGES = [path + query for path in registered_pages() for query in VIEWS.get(path, [""])]
 
 
 @pytest.mark.parametrize("path", PAGES)

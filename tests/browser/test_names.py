@@ -9,6 +9,7 @@ import pytest
 from deadlock_core import Network, closed_ring, presets
 from deadlock_ui.features.planner.plan import BASELINE
 from deadlock_ui.features.scenario.form import own_values
+from tests.ui.tab import registered_pages
 
 NAMES = ("<u>\"A'</u>", "=1+1 %{x}")
 
@@ -21,6 +22,7 @@ def renamed(network):
 
 
 OPEN, CLOSED = renamed(presets.two_node()), renamed(closed_ring([1, 2], [2, 2], 4))
+# The pages that draw the names. Any other is given the open network, and must show no markup.
 LINKS = {
     "/": own_values(OPEN),
     "/digraph": own_values(OPEN),
@@ -36,12 +38,14 @@ def downloaded(page, chart, kind):
     return download.value.path().read_text("utf-8-sig")
 
 
-@pytest.mark.parametrize("path", LINKS)
+@pytest.mark.parametrize("path", registered_pages())
 def test_names_stay_text(visit, path):
-    page = visit(f"{path}#{urlencode(LINKS[path])}")
+    page = visit(f"{path}#{urlencode(LINKS.get(path, own_values(OPEN)))}")
+    assert page.locator("main u, main tspan[style*=underline]").count() == 0
+    if path not in LINKS:
+        return
     drawn = "".join(page.locator("main svg").all_text_contents())
     assert all(name in drawn for name in NAMES)
-    assert page.locator("main u, main tspan[style*=underline]").count() == 0
 
     if path not in ("/", "/digraph"):
         chart = page.locator(".chart", has=page.locator("svg", has_text=NAMES[1])).first

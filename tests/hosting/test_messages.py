@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from deadlock_core import NetworkError, presets, save_network, time_to_deadlock
+from deadlock_core.model.values import FrozenDict
 from deadlock_core.simulation.slices import Slice
 from deadlock_ui.cli import main
 from deadlock_ui.jobs import settings
@@ -19,6 +20,13 @@ from deadlock_ui.jobs.serialization import pack, unpack
 def test_a_job_survives_its_message():
     job = long(time_to_deadlock, presets.vacations())
     assert read_message(*write_message(job)) == job
+
+
+def test_frozen_mappings_and_strided_arrays_survive_packing():
+    frozen = FrozenDict({"Elective": 1.0})
+    assert type(unpack(pack(frozen))) is FrozenDict
+    grid = np.arange(6.0).reshape(2, 3).T
+    assert unpack(pack(grid)).tolist() == [[0, 3], [1, 4], [2, 5]]
 
 
 def test_arrays_and_errors_survive_packing():

@@ -12,10 +12,8 @@ from deadlock_core.formats import write_network
 from deadlock_ui.editor.draft import draft_of
 from deadlock_ui.editor.vocabulary import CLOSED, PLANNER
 from deadlock_ui.framework.packing import MAX_UNPACKED_BYTES, PREFIX, pack, unpack
-from tests.ui.tab import Tab
+from tests.ui.tab import Tab, registered_pages
 
-SCENARIO_PAGES = ("/", "/digraph", "/vacations", "/baulking")
-PAGES = (*SCENARIO_PAGES, "/planner", "/closed", "/buffers", "/learn")
 MARKUP = ("<b>\"A'</b>", "=1+1", "%{x} $a$", "<a href=x>&amp;")
 _EXTREMES = ("0", "1", "2", "-1", "0.5", "1e-150", "1e150", "1e-9", "1e9", "1000", "1e308")
 _JUNK = ("", " ", "nan", "inf", "-0", "1/0", "1/3", "5%", "٣", "²", "\0", "\ud800", "9" * 5000)
@@ -163,7 +161,7 @@ def _starts(page, sizes):
     if page == "/planner":
         drafts = _document(_drafts(False, sizes))
         return st.fixed_dictionaries({"base": drafts}, optional={"whatif": drafts})
-    if page in SCENARIO_PAGES:
+    if registered_pages()[page]["carries"]:
         return st.fixed_dictionaries({"own": own(_mostly([False], True))}) | st.fixed_dictionaries(
             {"network": st.sampled_from(_OTHER_KEYS["network"][:3])}
         )

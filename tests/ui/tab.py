@@ -8,6 +8,8 @@ from functools import cache
 from itertools import count
 from urllib.parse import parse_qsl, urlsplit
 
+import dash
+
 from deadlock_ui.server.app import create_app
 from tests.hosting.visitor import CALLBACKS
 
@@ -18,6 +20,12 @@ _visitors = count()
 @cache
 def client():
     return create_app().server.test_client()
+
+
+def registered_pages():
+    """Dash's record of each page in the navigation, by its path. Tests of every page use this."""
+    create_app()
+    return {page["path"]: page for page in dash.page_registry.values() if "carries" in page}
 
 
 @cache

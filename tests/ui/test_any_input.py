@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests.ui import drawing
-from tests.ui.tab import Tab, call, callbacks, words
+from tests.ui.tab import Tab, call, callbacks, registered_pages, words
 
 _PATIENCE = 0.3
 _RAW = re.compile(r"(?<![\w“\"'])(nan|inf)(?![\w”\"'])")
@@ -23,7 +23,7 @@ def examples(count):
     )
 
 
-@pytest.mark.parametrize("page", [page for page in drawing.PAGES if page != "/learn"])
+@pytest.mark.parametrize("page", registered_pages())
 @examples(12)
 @given(data=st.data())
 def test_any_link_opens_and_its_address_restores_the_view(page, data):

@@ -12,10 +12,16 @@ import pytest
 from pytest import approx
 
 from deadlock_ui.features.learn.gallery import PAPERS
-from tests.ui.tab import Tab, components, words
+from tests.ui.tab import Tab, components, registered_pages, words
 
 STORED = json.loads((Path(__file__).parents[1] / "data" / "links.json").read_text("utf-8"))
 every_stored_link = pytest.mark.parametrize("sample", STORED.values(), ids=list(STORED))
+
+
+@pytest.mark.parametrize("page", registered_pages())
+def test_every_page_that_reads_its_link_has_a_stored_one(page):
+    stored = {urlsplit(sample["link"]).path for sample in STORED.values()}
+    assert page in stored or Tab.open(page, {}).view == {}
 
 
 @every_stored_link
