@@ -2,11 +2,13 @@
 
 import json
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
 from deadlock_core import DeadlockError, Network, NetworkError, Node
+from deadlock_core.model.fields import fields_of
+from deadlock_core.model.fields import written as as_written
 from deadlock_core.model.values import MAX_NODES
 from deadlock_ui.editor.vocabulary import TIME_UNITS, VARIABLE_SHAPES, Vocabulary
 from deadlock_ui.framework.fields import written
@@ -17,6 +19,16 @@ _SHORT_UNITS = {"min": "minute", "h": "hour", "hr": "hour", "d": "day", "wk": "w
 
 Text = Annotated[str, Field(max_length=LONGEST_TEXT)]
 Cells = Annotated[dict[Text, Text], Field(max_length=20)]
+_NODE_CELLS = {"name", "arrival_rate", "service_rate", "servers", "queue_capacity"}
+_NODE_CELLS |= {"service_shape", "service_cv"}
+_NODE_KEPT = [name for name in fields_of(Node) if name not in _NODE_CELLS]
+_NETWORK_KEPT = [
+    name for name in fields_of(Network) if name not in ("version", "nodes", "routing", "start")
+]
+if TYPE_CHECKING:
+    NodeField = NetworkField = str
+else:
+    NodeField, NetworkField = Literal[*_NODE_KEPT, "start"], Literal[*_NETWORK_KEPT]
 
 
 class Row(BaseModel):
@@ -24,7 +36,7 @@ class Row(BaseModel):
 
     cells: Cells
     routes: Annotated[list[tuple[int, Text]], Field(max_length=MAX_NODES)] = []
-    kept: dict[Literal["willingness", "vacation", "start"], Any] = {}
+    kept: dict[NodeField, Any] = {}
     rate: float | None = None
     """The exact service rate, which counts for as long as the cell shows its rounded stay."""
 
@@ -34,7 +46,7 @@ class Draft(BaseModel):
 
     cells: Cells
     nodes: Annotated[list[Row], Field(min_length=1, max_length=MAX_NODES)]
-    kept: dict[Literal["name", "time_unit", "population", "blocking"], Any] = {}
+    kept: dict[NetworkField, Any] = {}
 
 
 def read_draft(document: object) -> Draft:
@@ -58,12 +70,9 @@ def draft_of(network: Network, vocabulary: Vocabulary) -> Draft:
             "This network has a fixed population, and nobody is admitted or goes home. "
             "Open it on a page for closed networks."
         )
-    settings: dict[str, Any] = {
-        "name": network.name,
-        "time_unit": usual_unit(network.time_unit),
-        "population": network.population,
-        "blocking": network.blocking,
-    }
+    data = network.to_dict()
+    settings = {name: data.get(name) for name in _NETWORK_KEPT}
+    settings["time_unit"] = usual_unit(network.time_unit)
     cells = {column.key: str(settings.pop(column.key) or "") for column in vocabulary.settings}
     kept: Any = {
         key: value
@@ -89,7 +98,7 @@ def _row(network: Network, index: int, vocabulary: Vocabulary) -> Row:
     node = network.nodes[index]
     texts = _texts(node)
     cells = {column.key: texts[column.key] for column in vocabulary.columns}
-    kept: Any = node.model_dump(include={"willingness", "vacation"}, exclude_none=True)
+    kept: Any = {name: value for name, value in as_written(node).items() if name in _NODE_KEPT}
     if network.start is not None:
         kept["start"] = network.start[index]
     show = written if vocabulary.closed else _percentage
