@@ -26,7 +26,8 @@ _NETWORK_KEPT = [
     name for name in fields_of(Network) if name not in ("version", "nodes", "routing", "start")
 ]
 if TYPE_CHECKING:
-    NodeField = NetworkField = str
+    NodeField = str
+    NetworkField = str
 else:
     NodeField, NetworkField = Literal[*_NODE_KEPT, "start"], Literal[*_NETWORK_KEPT]
 
