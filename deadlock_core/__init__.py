@@ -36,13 +36,16 @@ from deadlock_core.errors import (
     UnstableError,
     UnsupportedError,
 )
+from deadlock_core.fitting.check import check_fit
 from deadlock_core.formats import load_network, save_network
+from deadlock_core.formats.records import fit_network
 from deadlock_core.model.groups import Group
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node, Vacation
 from deadlock_core.model.pattern import Pattern
 from deadlock_core.progress import watch_progress
 from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.fit import FitCheck, FittedNetwork
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
 from deadlock_core.results.method import Method
 from deadlock_core.results.simulation import Simulation
@@ -69,6 +72,8 @@ __all__ = [
     "Distribution",
     "Estimate",
     "Figures",
+    "FitCheck",
+    "FittedNetwork",
     "Group",
     "Headroom",
     "Knot",
@@ -99,6 +104,7 @@ __all__ = [
     "apply_allocation",
     "cactus_cycles",
     "central_server",
+    "check_fit",
     "closed_ring",
     "compare_disciplines",
     "compare_networks",
@@ -107,6 +113,7 @@ __all__ = [
     "deadlock_risk",
     "fewest_beds",
     "find_knots",
+    "fit_network",
     "has_sinkless_component",
     "load_network",
     "long_run_methods",

@@ -1,0 +1,1 @@
+"""Estimating a network from records of ward stays."""

@@ -1,0 +1,85 @@
+"""From ward stays to a network."""
+
+from typing import Any
+
+import numpy as np
+
+from deadlock_core.fitting.cautions import add_cautions
+from deadlock_core.fitting.period import find_period, moment
+from deadlock_core.fitting.spells import Spells, join_spells
+from deadlock_core.fitting.stays import Account, Stays
+from deadlock_core.fitting.unit import UnitFit
+from deadlock_core.model.network import Network
+from deadlock_core.model.values import FrozenDict
+from deadlock_core.results.fit import FittedNetwork
+
+GAP_HOURS = 6.0
+"""A patient's next stay is a transfer if it starts within this time, and else a new admission."""
+
+
+def fit_stays(
+    stays: Stays,
+    account: Account,
+    *,
+    gap_hours: float = GAP_HOURS,
+    since: float | None = None,
+    until: float | None = None,
+) -> FittedNetwork:
+    """The network that the stays show. `account` holds what was told while they were read."""
+    rows = len(stays) + sum(account.left_out.values())
+    spells = join_spells(stays, gap_hours, account)
+    period = find_period(spells, since, until, account)
+    units = [UnitFit(name, own, period) for name, own in _by_unit(spells)]
+    add_cautions(units, account)
+    nodes = [unit.node() for unit in units]
+    routing = [unit.routes(len(units)) or [0.0] * len(units) for unit in units]
+    groups = [
+        _group(name, index, units, nodes, routing)
+        for index, name in enumerate(stays.groups)
+        if (spells.stays.group == index).any()
+    ]
+    notes = account.notes
+    if account.left_out:
+        reasons = "; ".join(f"{count:,} for {why}" for why, count in account.left_out.items())
+        left_out = sum(account.left_out.values())
+        notes = [f"Left out {left_out:,} of {rows:,} rows: {reasons}.", *notes]
+    return FittedNetwork(
+        network=Network(time_unit="day", nodes=nodes, routing=routing, groups=groups),
+        observed=tuple(unit.observed() for unit in units),
+        start=moment(period.start),
+        end=moment(period.end),
+        rows=rows,
+        left_out=FrozenDict(account.left_out),
+        notes=tuple(notes),
+    )
+
+
+def _by_unit(spells: Spells) -> list[tuple[str, Spells]]:
+    """The stays of each unit that has any, with destinations numbered among those units."""
+    stays, admitted, destination = spells
+    counts = np.bincount(stays.unit, minlength=len(stays.units))
+    numbers = np.cumsum(counts > 0) - 1
+    if not counts.all():
+        destination = np.where(destination < 0, destination, numbers[np.maximum(destination, 0)])
+    parts = np.split(np.argsort(stays.unit, kind="stable"), np.cumsum(counts)[:-1])
+    return [
+        (name, Spells(stays.take(rows), admitted[rows], destination[rows]))
+        for name, rows in zip(stays.units, parts, strict=True)
+        if len(rows)
+    ]
+
+
+def _group(
+    name: str,
+    index: int,
+    units: list[UnitFit],
+    nodes: list[dict[str, Any]],
+    routing: list[list[float]],
+) -> dict[str, Any]:
+    own = {unit.name: unit.for_group(index, node) for unit, node in zip(units, nodes, strict=True)}
+    rows = zip(units, routing, strict=True)
+    return {
+        "name": name,
+        "routing": [unit.routes(len(units), index) or usual for unit, usual in rows],
+        "nodes": {unit: fields for unit, fields in own.items() if any(fields.values())},
+    }

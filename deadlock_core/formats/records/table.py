@@ -1,0 +1,115 @@
+"""A file of records as a table of text, whose columns are loaded only when they are chosen."""
+
+import csv
+import gzip
+import io
+import json
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import polars as pl
+
+from deadlock_core.errors import NetworkError
+from deadlock_core.formats.csv_file import decode
+from deadlock_core.formats.records.head import find_text_head
+from deadlock_core.formats.records.limits import HEAD_BYTES, MAX_ROWS, too_large
+
+_GZIP = b"\x1f\x8b"
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class RecordTable:
+    """Records whose columns have no meaning yet."""
+
+    headings: tuple[str, ...]
+    sample: Sequence[Sequence[str]] = field(repr=False)
+    """The first rows."""
+    load: Callable[[list[int]], pl.DataFrame] = field(repr=False)
+    """The columns at some positions, as text or null, each named by its position."""
+    notes: tuple[str, ...] = ()
+
+
+def read_table(content: bytes, max_bytes: int) -> RecordTable:
+    """The records in delimited text, which may be gzipped, or in a workbook."""
+    if content.startswith(_GZIP):
+        try:
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(max_bytes + 1)
+        except (OSError, EOFError, zlib.error):
+            raise NetworkError("The compressed file is damaged.") from None
+    if len(content) > max_bytes:
+        raise too_large(f"{max_bytes // 10**6} MB")
+    return _read_text(content)
+
+
+def _read_text(content: bytes) -> RecordTable:
+    notes = []
+    if json.detect_encoding(content) != "utf-8" or not content.isascii():
+        text, guessed = decode(content)
+        content = text.encode("utf-8", "replace")
+        if guessed:
+            notes.append(
+                "The file is not in UTF-8, and was read as Western European text. Check the "
+                "names of the units."
+            )
+    if b"\n" not in content[:HEAD_BYTES]:
+        content = content.replace(b"\r", b"\n")
+    found = find_text_head(content[:HEAD_BYTES].decode("utf-8", "ignore"))
+    if not found:
+        raise no_records()
+    head, separator = found
+    lines = content.count(b"\n") + (not content.endswith(b"\n")) - head.skipped
+    if lines > MAX_ROWS:
+        raise too_large(f"{MAX_ROWS:,} rows")
+    load = partial(_load_text, content, separator, head.skipped, len(head.headings), lines)
+    return RecordTable(head.headings, head.sample, load, tuple(notes))
+
+
+def no_records() -> NetworkError:
+    """The refusal of a file that holds something else."""
+    return NetworkError(
+        "No ward stays were found. The file needs a row for each stay, with columns for the "
+        "patient, the unit, and the dates of its start and end, as CSV or in a workbook."
+    )
+
+
+def _load_text(
+    content: bytes, separator: str, skipped: int, width: int, lines: int, wanted: list[int]
+) -> pl.DataFrame:
+    try:
+        frame = pl.read_csv(
+            content,
+            has_header=False,
+            separator=separator,
+            skip_lines=skipped,
+            schema={str(index): pl.String for index in range(width)},
+            columns=wanted,
+            truncate_ragged_lines=True,
+        )
+        if len(frame) == lines:
+            return frame
+    except pl.exceptions.PolarsError:
+        pass
+    # A stray quotation mark makes Polars fail or join lines. Python's reader is slow but sure.
+    text = io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")
+    for _ in range(skipped):
+        text.readline()
+    reader = csv.reader(text, delimiter=separator, strict=True)
+    try:
+        return frame_of(reader, wanted)
+    except csv.Error:
+        raise NetworkError(
+            f"At or before line {skipped + reader.line_num:,}, a quotation mark opens a cell and "
+            "does not close it."
+        ) from None
+
+
+def frame_of(rows: Iterable[Sequence[str]], wanted: list[int]) -> pl.DataFrame:
+    """Some columns of rows of any length."""
+    columns: dict[int, list[str | None]] = {index: [] for index in wanted}
+    for row in rows:
+        for index, column in columns.items():
+            column.append((row[index] or None) if index < len(row) else None)
+    return pl.DataFrame([pl.Series(str(i), cells, pl.String) for i, cells in columns.items()])
