@@ -39,6 +39,9 @@ from deadlock_core.errors import (
 from deadlock_core.fitting.check import check_fit
 from deadlock_core.formats import load_network, save_network
 from deadlock_core.formats.records import fit_network
+from deadlock_core.formats.tools.ciw_export import to_ciw
+from deadlock_core.formats.tools.ciw_import import from_ciw
+from deadlock_core.formats.tools.graph import to_networkx
 from deadlock_core.model.groups import Group
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node, Vacation
@@ -114,6 +117,7 @@ __all__ = [
     "fewest_beds",
     "find_knots",
     "fit_network",
+    "from_ciw",
     "has_sinkless_component",
     "load_network",
     "long_run_methods",
@@ -134,6 +138,8 @@ __all__ = [
     "sweep",
     "throughput_bounds",
     "time_to_deadlock",
+    "to_ciw",
+    "to_networkx",
     "trace",
     "watch_progress",
 ]

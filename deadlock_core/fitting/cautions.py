@@ -99,5 +99,5 @@ def _outlier(unit: UnitFit) -> str | None:
         return None
     usual = np.quantile(lengths[:: len(lengths) // 2000 + 1], 0.99, method="lower")
     longest = lengths.max()
-    suspect = longest > _OUTLIER * max(usual, 1) and longest > 0.02 * lengths.sum()
+    suspect = longest > _OUTLIER * max(float(usual), 1) and longest > 0.02 * lengths.sum()
     return f"{unit.name} ({longest:,.0f} days)" if suspect else None

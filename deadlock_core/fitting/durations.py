@@ -49,7 +49,7 @@ class Duration(NamedTuple):
         else:
             phases = form or 1.0
             tail = math.prod(phases + k for k in range(power)) * gammaincc(phases + power, ratio)
-        return tail * scale**power
+        return tail * math.pow(scale, power)
 
     def survival(self, times: Times, whole_days: bool = False) -> Times:
         """The chance that a recorded length exceeds each time."""

@@ -1,0 +1,1 @@
+"""Networks as the objects of other libraries: NetworkX, and the simulator Ciw."""
