@@ -49,7 +49,8 @@ class Duration(NamedTuple):
         else:
             phases = form or 1.0
             tail = math.prod(phases + k for k in range(power)) * gammaincc(phases + power, ratio)
-        return tail * math.pow(scale, power)
+        moment: Times = tail * scale**power
+        return moment
 
     def survival(self, times: Times, whole_days: bool = False) -> Times:
         """The chance that a recorded length exceeds each time."""
