@@ -2,13 +2,15 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from deadlock_core.formats.records.date_text import match_date
 from deadlock_core.formats.records.limits import HEAD_ROWS, MAX_COLUMNS, too_large
 from deadlock_core.formats.records.roles import find_columns
+from deadlock_core.formats.records.workbook import Rows, refusing_damage
 
 _SEPARATORS = ",;\t|"
 _LEAST_COLUMNS = 4
@@ -67,6 +69,18 @@ def find_text_head(text: str) -> tuple[Head, str] | None:
         if head := find_head(rows):
             found.append((head._replace(skipped=lines[head.skipped]), separator))
     return max(found, key=lambda pair: len(pair[0].headings), default=None)
+
+
+def find_sheet_heads(sheets: Mapping[str, Rows]) -> dict[str, Head]:
+    """The head of each sheet that has one, by title."""
+    heads = {}
+    for title, rows in sheets.items():
+        with refusing_damage():
+            top = list(islice(rows(MAX_COLUMNS + 1), HEAD_ROWS))
+        width = max((at + 1 for row in top for at, cell in enumerate(row) if cell), default=0)
+        if head := find_head([row[:width] + [""] * (width - len(row)) for row in top]):
+            heads[title] = head
+    return heads
 
 
 def _filled(row: Sequence[str]) -> int:

@@ -5,7 +5,8 @@ from deadlock_core.errors import TooLargeError
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 500
-MAX_WORKBOOK_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 400_000_000
+"""Of a workbook, in which a stay takes about 300 bytes."""
 HEAD_BYTES, HEAD_ROWS = 200_000, 200
 """The headings, and the kind of value under each, are told from this much of a file."""
 

@@ -8,13 +8,16 @@ import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain, islice
 
 import polars as pl
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.formats.csv_file import decode
-from deadlock_core.formats.records.head import find_text_head
-from deadlock_core.formats.records.limits import HEAD_BYTES, MAX_ROWS, too_large
+from deadlock_core.formats.notices import listed
+from deadlock_core.formats.records.head import find_sheet_heads, find_text_head
+from deadlock_core.formats.records.limits import HEAD_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, too_large
+from deadlock_core.formats.records.workbook import Rows, open_sheets, refusing_damage
 
 _GZIP = b"\x1f\x8b"
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -33,7 +36,7 @@ class RecordTable:
 
 
 def read_table(content: bytes, max_bytes: int) -> RecordTable:
-    """The records in delimited text, which may be gzipped, or in a workbook."""
+    """The records in delimited text or in a workbook, if they are within `max_bytes` unpacked."""
     if content.startswith(_GZIP):
         try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(max_bytes + 1)
@@ -41,7 +44,33 @@ def read_table(content: bytes, max_bytes: int) -> RecordTable:
             raise NetworkError("The compressed file is damaged.") from None
     if len(content) > max_bytes:
         raise too_large(f"{max_bytes // 10**6} MB")
+    if content.startswith(_WORKBOOK):
+        return _read_workbook(open_sheets(content, min(max_bytes, MAX_UNPACKED_BYTES)))
     return _read_text(content)
+
+
+def _read_workbook(sheets: dict[str, Rows]) -> RecordTable:
+    """The sheet with the most stays near its top, and all others with the same headings."""
+    heads = find_sheet_heads(sheets)
+    if not heads:
+        raise no_records()
+    first = max(heads.values(), key=lambda head: head.dated_rows)
+    read = {title: head for title, head in heads.items() if head.headings == first.headings}
+
+    def load(wanted: list[int]) -> pl.DataFrame:
+        parts = (islice(sheets[t](max(wanted) + 1), head.skipped, None) for t, head in read.items())
+        with refusing_damage():
+            frame = frame_of(islice(chain.from_iterable(parts), MAX_ROWS + 1), wanted)
+        if len(frame) > MAX_ROWS:
+            raise too_large(f"{MAX_ROWS:,} rows")
+        return frame
+
+    notes = ["Rows that the workbook hides or filters out are read like the others."]
+    if len(read) > 1:
+        notes.append(f"Read as one table: the sheets {listed(read)}.")
+    if others := [title for title in sheets if title not in read]:
+        notes.append(f"Sheets not read: {listed(others)}.")
+    return RecordTable(first.headings, first.sample, load, tuple(notes))
 
 
 def _read_text(content: bytes) -> RecordTable:
