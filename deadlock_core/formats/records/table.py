@@ -13,8 +13,8 @@ from itertools import chain, islice
 import polars as pl
 
 from deadlock_core.errors import NetworkError
+from deadlock_core.fitting.stays import in_words
 from deadlock_core.formats.csv_file import decode
-from deadlock_core.formats.notices import listed
 from deadlock_core.formats.records.head import find_sheet_heads, find_text_head
 from deadlock_core.formats.records.limits import HEAD_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, too_large
 from deadlock_core.formats.records.workbook import Rows, open_sheets, refusing_damage
@@ -67,9 +67,9 @@ def _read_workbook(sheets: dict[str, Rows]) -> RecordTable:
 
     notes = ["Rows that the workbook hides or filters out are read like the others."]
     if len(read) > 1:
-        notes.append(f"Read as one table: the sheets {listed(read)}.")
+        notes.append(f"Read as one table: the sheets {in_words(list(read))}.")
     if others := [title for title in sheets if title not in read]:
-        notes.append(f"Sheets not read: {listed(others)}.")
+        notes.append(f"Sheets not read: {in_words(others)}.")
     return RecordTable(first.headings, first.sample, load, tuple(notes))
 
 
