@@ -83,11 +83,12 @@ def fit_duration(ended: Times, censored: Times, whole_days: bool) -> Duration:
         likelihood += np.log(np.maximum(duration.tail(0, censored), _TINY)).sum()
         return float(likelihood) - (duration.shape != "exponential") * math.log(len(ended)) / 2
 
-    others = (
-        _match_moments(shape, len(ended), total, squares, censored, whole_days)
-        for shape in _VARYING
-    )
-    return max((exponential, *others), key=score)
+    squares -= whole_days * len(ended) * _ROUNDING_VARIANCE
+    candidates = [exponential]
+    for shape in _VARYING:
+        guess = candidates[-1]._replace(shape=shape)
+        candidates.append(_match_moments(guess, len(ended), total, squares, censored))
+    return max(candidates, key=score)
 
 
 def mean_and_cv(ended: Times, censored: Times, shape: str) -> tuple[float, float]:
@@ -95,26 +96,26 @@ def mean_and_cv(ended: Times, censored: Times, shape: str) -> tuple[float, float
     total, squares = float(ended.sum()), float(np.square(ended).sum())
     if len(ended) < ENOUGH_FOR_A_SHAPE or not total:
         return (total + float(censored.sum())) / max(len(ended), 1), 1.0
-    shape = shape if shape in _VARYING else "gamma"
-    mean, _, cv = _match_moments(shape, len(ended), total, squares, censored, whole_days=False)
+    guess = Duration(total / len(ended), shape if shape in _VARYING else "gamma")
+    mean, _, cv = _match_moments(guess, len(ended), total, squares, censored)
     return mean, cv
 
 
 def _match_moments(
-    shape: str, ended: int, total: float, squares: float, censored: Times, whole_days: bool
+    guess: Duration, ended: int, total: float, squares: float, censored: Times
 ) -> Duration:
-    size, squares = ended + len(censored), squares - whole_days * ended * _ROUNDING_VARIANCE
-    first, second = censored, censored**2
-    duration = Duration(0.0)
+    """Complete the censored lengths under a guess, take the moments, and repeat until settled."""
+    size = ended + len(censored)
     for _ in range(200):
+        survival = np.maximum(guess.tail(0, censored), _TINY)
+        first = np.maximum(guess.tail(1, censored) / survival, censored)
+        second = np.maximum(guess.tail(2, censored) / survival, first**2)
         mean = (total + float(first.sum())) / size
         scv = (squares + float(second.sum())) / size / mean**2 - 1
         cv = min(math.sqrt(max(scv, _FIXED_CV**2)), _WIDEST_CV)
-        settled = abs(mean - duration.mean) < 1e-4 * mean and abs(cv - duration.cv) < 1e-3
-        duration = Duration(mean, shape, cv)
-        if settled or not len(censored):
+        # The next step is smaller than this one by about the share that is censored.
+        step = (abs(mean / guess.mean - 1) + abs(cv - guess.cv) / 10) * len(censored) / size
+        guess = Duration(mean, guess.shape, cv)
+        if step < 1e-4:
             break
-        survival = np.maximum(duration.tail(0, censored), _TINY)
-        first = np.maximum(duration.tail(1, censored) / survival, censored)
-        second = np.maximum(duration.tail(2, censored) / survival, first**2)
-    return duration
+    return guess

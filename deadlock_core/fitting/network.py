@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from deadlock_core.fitting.cautions import add_cautions
-from deadlock_core.fitting.period import find_period, moment
+from deadlock_core.fitting.period import Period, find_period, moment
 from deadlock_core.fitting.spells import Spells, join_spells
-from deadlock_core.fitting.stays import Account, Stays
+from deadlock_core.fitting.stays import Account, Stays, in_parallel
 from deadlock_core.fitting.unit import UnitFit
 from deadlock_core.model.network import Network
 from deadlock_core.model.values import FrozenDict
@@ -29,7 +29,7 @@ def fit_stays(
     rows = len(stays) + sum(account.left_out.values())
     spells = join_spells(stays, gap_hours, account)
     period = find_period(spells, since, until, account)
-    units = [UnitFit(name, own, period) for name, own in _by_unit(spells)]
+    units = _fit_units(spells, period)
     add_cautions(units, account)
     nodes = [unit.node() for unit in units]
     routing = [unit.routes(len(units)) or [0.0] * len(units) for unit in units]
@@ -45,7 +45,7 @@ def fit_stays(
         notes = [f"Left out {left_out:,} of {rows:,} rows: {reasons}.", *notes]
     return FittedNetwork(
         network=Network(time_unit="day", nodes=nodes, routing=routing, groups=groups),
-        observed=tuple(unit.observed() for unit in units),
+        observed=tuple(in_parallel(UnitFit.observed, units, len(stays))),
         start=moment(period.start),
         end=moment(period.end),
         rows=rows,
@@ -54,19 +54,21 @@ def fit_stays(
     )
 
 
-def _by_unit(spells: Spells) -> list[tuple[str, Spells]]:
-    """The stays of each unit that has any, with destinations numbered among those units."""
+def _fit_units(spells: Spells, period: Period) -> list[UnitFit]:
+    """The fit of each unit that has any stay, with destinations numbered among those units."""
     stays, admitted, destination = spells
     counts = np.bincount(stays.unit, minlength=len(stays.units))
     numbers = np.cumsum(counts > 0) - 1
     if not counts.all():
         destination = np.where(destination < 0, destination, numbers[np.maximum(destination, 0)])
     parts = np.split(np.argsort(stays.unit, kind="stable"), np.cumsum(counts)[:-1])
-    return [
-        (name, Spells(stays.take(rows), admitted[rows], destination[rows]))
-        for name, rows in zip(stays.units, parts, strict=True)
-        if len(rows)
-    ]
+
+    def fit(unit: int) -> UnitFit:
+        rows = parts[unit]
+        own = Spells(stays.take(rows), admitted[rows], destination[rows])
+        return UnitFit(stays.units[unit], own, period)
+
+    return in_parallel(fit, np.flatnonzero(counts).tolist(), len(stays))
 
 
 def _group(

@@ -12,7 +12,7 @@ import numpy as np
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.fitting.spells import Spells
-from deadlock_core.fitting.stays import Account, Stays, Times
+from deadlock_core.fitting.stays import Account, Stays, Times, in_parallel
 
 MONDAY = datetime.datetime(1970, 1, 5)
 """Time 0 of the stays."""
@@ -58,7 +58,7 @@ def find_period(
 ) -> Period:
     """The complete part of the extract, narrowed to the times `since` and `until`."""
     stays = spells.stays
-    starts, ends = np.sort(stays.start), np.sort(stays.end)
+    starts, ends = in_parallel(np.sort, (stays.start, stays.end), len(stays))
     ends = ends[: np.searchsorted(ends, np.inf)]
     if len(stays) < _FEW:
         first = start = float(starts[0])

@@ -1,8 +1,10 @@
 """Ward stays as arrays, and the account of what was assumed or left out on the way to a fit."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +12,13 @@ from numpy.typing import NDArray
 Times = NDArray[np.floating[Any]]
 Codes = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 NO_GROUP = -1
 _COLUMNS = ("patient", "unit", "group", "start", "ready", "end")
 _MOST_NAMED = 6
+_ROWS_FOR_THREADS = 200_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,7 +46,8 @@ class Stays:
         if which.dtype == bool and which.all():
             return self
         rows = np.flatnonzero(which) if which.dtype == bool else which
-        return replace(self, **{name: getattr(self, name).take(rows) for name in _COLUMNS})
+        taken = in_parallel(lambda name: getattr(self, name).take(rows), _COLUMNS, len(rows))
+        return replace(self, **dict(zip(_COLUMNS, taken, strict=True)))
 
 
 @dataclass
@@ -72,6 +78,14 @@ class Account:
             self.left_out[reason] = self.left_out.get(reason, 0) + number
             return stays.take(~which)
         return stays
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], rows: int) -> list[Result]:
+    """The result for each item, on threads if there are rows enough to pay for starting them."""
+    if rows < _ROWS_FOR_THREADS:
+        return list(map(work, items))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        return list(pool.map(work, items))
 
 
 def in_words(items: Sequence[str]) -> str:

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from deadlock_core.errors import NetworkError
-from deadlock_core.fitting.stays import NO_GROUP, Account, Codes, Stays, Times
+from deadlock_core.fitting.stays import NO_GROUP, Account, Codes, Stays, Times, in_parallel
 from deadlock_core.formats.headings import squeeze
 from deadlock_core.formats.records.date_text import NOTHING, is_nothing, is_serial
 from deadlock_core.formats.records.dates import DateOrder, Dates, date_order, read_dates
@@ -132,7 +133,8 @@ def _dates(
             given = ~clock.str.strip_chars().str.to_lowercase().is_in(NOTHING).fill_null(True)
             dated = ~text.str.strip_chars().str.to_lowercase().is_in(NOTHING).fill_null(True)
             texts[role] = (text + " " + clock).zip_with(given & dated, text)
-    dates = {role: read_dates(text, order) for role, text in texts.items()}
+    read = in_parallel(partial(read_dates, order=order), texts.values(), len(cells["start"]))
+    dates = dict(zip(texts, read, strict=True))
     for role, column in dates.items():
         unreadable = int(np.count_nonzero(column.unreadable))
         if unreadable > np.count_nonzero(~np.isnan(column.times)):

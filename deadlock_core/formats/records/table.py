@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, islice
 
+import numpy as np
 import polars as pl
 
 from deadlock_core.errors import NetworkError
@@ -89,11 +90,18 @@ def _read_text(content: bytes) -> RecordTable:
     if not found:
         raise no_records()
     head, separator = found
-    lines = content.count(b"\n") + (not content.endswith(b"\n")) - head.skipped
+    lines = _count_lines(content) - head.skipped
     if lines > MAX_ROWS:
         raise too_large(f"{MAX_ROWS:,} rows")
     load = partial(_load_text, content, separator, head.skipped, len(head.headings), lines)
     return RecordTable(head.headings, head.sample, load, tuple(notes))
+
+
+def _count_lines(content: bytes) -> int:
+    """NumPy counts several times as fast as `bytes.count`."""
+    pieces = np.array_split(np.frombuffer(content, np.uint8), len(content) // 2**18 + 1)
+    breaks = sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
+    return breaks + (not content.endswith(b"\n"))
 
 
 def no_records() -> NetworkError:
