@@ -11,6 +11,7 @@ from deadlock_core.advice.ranking import BedRanking, rank_beds
 from deadlock_core.advice.risk import DeadlockRisk, deadlock_risk
 from deadlock_core.advice.target import Target
 from deadlock_core.analysis.distribution import Distribution, deadlock_distribution
+from deadlock_core.analysis.forecast import forecast
 from deadlock_core.analysis.steady import long_run_methods, steady_state
 from deadlock_core.analysis.sweeps import Sweep, Threshold, service_rate_threshold, sweep
 from deadlock_core.analysis.time import time_to_deadlock
@@ -49,6 +50,7 @@ from deadlock_core.model.pattern import Pattern
 from deadlock_core.progress import watch_progress
 from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.fit import FitCheck, FittedNetwork
+from deadlock_core.results.forecast import Forecast
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
 from deadlock_core.results.method import Method
 from deadlock_core.results.simulation import Simulation
@@ -77,6 +79,7 @@ __all__ = [
     "Figures",
     "FitCheck",
     "FittedNetwork",
+    "Forecast",
     "Group",
     "Headroom",
     "Knot",
@@ -117,6 +120,7 @@ __all__ = [
     "fewest_beds",
     "find_knots",
     "fit_network",
+    "forecast",
     "from_ciw",
     "has_sinkless_component",
     "load_network",

@@ -7,12 +7,13 @@ has no public way to replace it, so this module uses three private names, marked
 """
 
 import hashlib
+import inspect
 import os
 import pickle
 import re
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -81,6 +82,7 @@ class _KernelCache(caching.NullCache):
         function = self._function
         key = (
             _source_hash(Path(function.__code__.co_filename)),
+            [_source_hash(module) for module in _defining_modules(signature)],
             function.__code__.co_firstlineno,
             str(signature),
             context.codegen().magic_tuple(),  # the processor
@@ -88,6 +90,14 @@ class _KernelCache(caching.NullCache):
         )
         name = f"{function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
         return cache_folder() / "kernels" / name
+
+
+def _defining_modules(types: Any) -> Iterator[Path]:
+    """The files that define the named tuples among some types. They may hold `dispatched` steps."""
+    for member in types:
+        if hasattr(member, "instance_class"):
+            yield Path(inspect.getfile(member.instance_class))
+            yield from _defining_modules(member)
 
 
 @cache

@@ -14,8 +14,8 @@ from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion
 from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.simulation import Simulation
-from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.replications import simulate
+from deadlock_core.simulation.setup import event_cost
 
 _SECONDS = 2
 _LEAST_RUNS = 10

@@ -19,8 +19,8 @@ from deadlock_core.model.traffic import demand, event_rate
 from deadlock_core.progress import portion
 from deadlock_core.results.estimate import Sample
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
-from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.long_run import RUNS, replicate_long_run, simulate_long_run
+from deadlock_core.simulation.setup import event_cost
 from deadlock_core.simulation.warm_up import slowest_stay
 
 _STAYS_PER_RUN = 70

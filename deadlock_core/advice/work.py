@@ -13,7 +13,7 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.options import between, checked_seed, require_choice
 from deadlock_core.model.traffic import demand
 from deadlock_core.results.long_run import Swap
-from deadlock_core.rules.swaps import POLICIES
+from deadlock_core.rules.compiled_network import POLICIES
 
 AdviceMethod = Literal["auto", "exact", "simulate"]
 SECOND = 12_000_000

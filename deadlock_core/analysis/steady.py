@@ -1,5 +1,6 @@
 """The long run of any network, by the method that is named or by the best that applies."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from deadlock_core.closed.approximate import APPROXIMATIONS
@@ -9,11 +10,11 @@ from deadlock_core.markov.conditions import LONG_RUN_SCOPE
 from deadlock_core.markov.long_run import QUICK_STATES, solve_exact
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.model.network import Network
-from deadlock_core.model.options import between, checked_seed, require_choice
+from deadlock_core.model.options import between, checked_seed, checked_waits, require_choice
 from deadlock_core.model.structure import why_never
 from deadlock_core.results.long_run import SteadyState, Swap
 from deadlock_core.results.method import Method
-from deadlock_core.rules.swaps import POLICIES
+from deadlock_core.rules.compiled_network import POLICIES
 from deadlock_core.simulation.long_run import simulate_long_run
 from deadlock_core.spelling import suggestion
 
@@ -38,8 +39,9 @@ def steady_state(
     method: str = "auto",
     seed: int = 0,
     precision: float = 0.005,
+    waits: Iterable[float] = (),
 ) -> SteadyState:
-    """The long-run averages of a network: throughputs, customers, blocking and losses.
+    """The long-run averages of a network: throughputs, customers, blocking, waits and losses.
 
     Args:
         network: An open or a closed network.
@@ -49,6 +51,7 @@ def steady_state(
             never takes an approximation.
         seed: Fixes the random numbers of a simulation.
         precision: The relative half-width of the 95% interval at which a simulation stops.
+        waits: Times T, for each of which `waits_over` gives the share who wait longer.
 
     Raises:
         UnsupportedError: The method cannot honour the network, or the network can deadlock under a
@@ -63,13 +66,21 @@ def steady_state(
     require_choice("swap", swap, POLICIES)
     checked_seed(seed)
     between("precision", precision, 0, 1)
+    waits = checked_waits(waits) if network.mechanism.after_service else ()
     if method == "exact":
-        return solve_exact(network, swap=swap)
-    if method not in ("auto", "simulate"):
-        return _solve_by(_method_named(method), network, swap)
-    require_long_run(network)
-    found = _quick_and_exact(network, swap) if method == "auto" else None
-    return found or simulate_long_run(network, swap=swap, seed=seed, precision=precision)
+        found: SteadyState | None = solve_exact(network, swap=swap)
+    elif method not in ("auto", "simulate"):
+        found = _solve_by(_method_named(method), network, swap)
+    else:
+        require_long_run(network)
+        found = _quick_and_exact(network, swap) if method == "auto" else None
+    if found and (not waits or any(node.waits_over for node in found.nodes)):
+        return found
+    if found and method != "auto":
+        raise UnsupportedError(
+            f'The method "{method}" does not give the share of "waits" over a time. Simulate it.'
+        )
+    return simulate_long_run(network, swap=swap, seed=seed, precision=precision, waits=waits)
 
 
 def _method_named(name: str) -> Method:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadlock_core.compiled import Floats, Integers, Records, inline, lean_kernel
+from deadlock_core.compiled import Floats, Integers, Records, lean_kernel, step
 from deadlock_core.markov.chain import scratch_state
-from deadlock_core.markov.state_index import StateIndex, read_state
+from deadlock_core.markov.state_index import StateIndex, decode_state
 from deadlock_core.progress import report
-from deadlock_core.rules.before_service import admission_chance, is_open
-from deadlock_core.rules.compiled_network import RS_RD, CompiledNetwork
+from deadlock_core.rules.compiled_network import CompiledNetwork
+from deadlock_core.rules.events import admission_chance, is_open
 from deadlock_core.rules.state import State, working
 
 _MEANS = np.dtype([(name, float) for name in ("customers", "serving", "admitted", "turned_away")])
@@ -49,12 +49,12 @@ def _add_states(
     means: Averages,
 ) -> None:
     for index in range(len(chances)):
-        read_state(net, states, first + index, state)
+        decode_state(net, states, first + index, state)
         for node in range(len(net.nodes)):
             _add_node(net, state, node, chances[index], means)
 
 
-@inline
+@step
 def _add_node(
     net: CompiledNetwork, state: State, node: int, chance: float, means: Averages
 ) -> None:
@@ -66,8 +66,8 @@ def _add_node(
     mean.turned_away += chance * (1 - admitted)
     at_work = chance * working(net, state, node)
     for route in range(net.nodes[node].first_route, net.nodes[node].end_route):
-        if net.blocking == RS_RD and not is_open(net, state, route):
+        if net.redraws and not is_open(net, state, route):
             means.held[route] += at_work * net.routes[route].share
         else:
-            means.held[route] += chance * state.held[route]
+            means.held[route] += chance * state.routes[route].blocked
             mean.serving += at_work * net.routes[route].share

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deadlock_core.compiled import Flags, Floats, Integers, Records, inline, kernel
+from deadlock_core.compiled import Flags, Floats, Integers, Records, index, kernel, step
 from deadlock_core.errors import TooLargeError
 from deadlock_core.markov.exploration import (
     CAUSE,
@@ -15,9 +15,7 @@ from deadlock_core.markov.exploration import (
     UNDEFINED,
     ChainBuilder,
     ends,
-    enter_starts,
-    explore_after_service,
-    explore_held,
+    explore,
 )
 from deadlock_core.markov.initial_distribution import (
     InitialDistribution,
@@ -26,11 +24,10 @@ from deadlock_core.markov.initial_distribution import (
 )
 from deadlock_core.markov.state_index import KNOT, StateIndex, new_state_index
 from deadlock_core.progress import report
-from deadlock_core.rules.after_service import joining_chance
-from deadlock_core.rules.before_service import draws_first, undefined_at
-from deadlock_core.rules.compiled_network import BAS, CompiledNetwork
+from deadlock_core.rules.before_service import undefined_at
+from deadlock_core.rules.compiled_network import NO_SWAP, CompiledNetwork
+from deadlock_core.rules.events import joining_chance
 from deadlock_core.rules.state import State, new_state
-from deadlock_core.rules.swaps import NO_SWAP
 
 MAX_STATES = 1_000_000
 _TRANSITIONS_PER_STATE = 12
@@ -100,21 +97,21 @@ def build_indexed_chain(
     # Most chains are small, and starting again now and then is cheaper than a table for the worst.
     for rows in (*(size for size in (2**9, 2**13, 2**17) if size < max_states), max_states):
         builder = _new_builder(net, state, rows)
-        outcome = _explore(net, state, builder, initial, policy)
-        if outcome == GOING:
+        status = _explore(net._replace(swap_policy=policy), state, builder, initial)
+        if status == GOING:
             return _finish(builder, initial)
-        if outcome == TOO_MANY_BLOCKED:
+        if status == TOO_MANY_BLOCKED:
             raise too_large(f"more than {_MAX_BLOCKED:,} customers can be blocked at once")
-        if outcome == UNDEFINED:
-            node = int(builder.tally["node"][0])
+        if status == UNDEFINED:
+            node = int(builder.progress["node"][0])
             raise undefined_at(names[node] if names else f"node {node + 1}")
-    raise too_large(f"its Markov chain goes on past {builder.states.tally['rows'][0]:,} states")
+    raise too_large(f"its Markov chain goes on past {builder.states.size[0]:,} states")
 
 
 def _new_builder(net: CompiledNetwork, state: State, rows: int) -> ChainBuilder:
-    longest = 1 + len(net.nodes) + 2 * max(len(state.tickets), len(net.routes))
+    longest = 1 + len(net.nodes) + 2 * max(len(state.lines.entries), len(net.routes))
     transitions = rows * _TRANSITIONS_PER_STATE
-    if net.blocking != BAS:
+    if net.draws_first or net.redraws:
         # Each transition then looks at every route, so very many routes allow fewer of them.
         transitions = transitions * _USUAL_ROUTES // max(len(net.routes), _USUAL_ROUTES)
     return ChainBuilder(
@@ -123,36 +120,27 @@ def _new_builder(net: CompiledNetwork, state: State, rows: int) -> ChainBuilder:
         targets=np.empty(transitions, np.int32),
         causes=np.empty(transitions, CAUSE),
         row=np.zeros(longest, np.int32),
-        tally=np.zeros(1, PROGRESS),
+        progress=np.zeros(1, PROGRESS),
     )
 
 
 def _explore(
-    net: CompiledNetwork,
-    state: State,
-    builder: ChainBuilder,
-    initial: InitialDistribution,
-    policy: int,
+    net: CompiledNetwork, state: State, builder: ChainBuilder, initial: InitialDistribution
 ) -> int:
-    """Explore until all is found or something stops it, and return the outcome."""
-    if net.blocking != BAS:
-        enter_starts(net, state, builder, initial.declared, initial.states)
-    tally = builder.tally[0]
+    """Explore until all is found or something stops it, and return the status."""
+    progress = builder.progress[0]
     stride = 1 + _WORDS_BETWEEN_REPORTS // (len(net.nodes) * len(net.routes) + 20)
     while True:
         report(0.0)
-        if net.blocking == BAS:
-            explore_after_service(net, state, builder, policy, tally["explored"] + stride)
-        else:
-            explore_held(net, state, builder, tally["explored"] + stride)
-        if tally["outcome"] != GOING or tally["explored"] == builder.states.tally["rows"][0]:
-            return int(tally["outcome"])
+        explore(net, state, builder, *initial, progress["explored"] + stride)
+        if progress["status"] != GOING or progress["explored"] == builder.states.size[0]:
+            return int(progress["status"])
 
 
 def _finish(builder: ChainBuilder, initial: InitialDistribution) -> tuple[Chain, StateIndex]:
     """Number the knots after the states, and let go of the spare room."""
     states = builder.states
-    rows, used = states.tally["rows"][0], builder.tally["transitions"][0]
+    rows, used = states.size[0], builder.progress["transitions"][0]
     starts = states.starts[: rows + 1].copy()
     words = states.words[: starts[-1]].copy()
     is_knot = words[starts[:-1]] == KNOT
@@ -171,22 +159,22 @@ def _finish(builder: ChainBuilder, initial: InitialDistribution) -> tuple[Chain,
 @kernel
 def _rates(net: CompiledNetwork, causes: Records, on_duty: Flags) -> Floats:
     rates = np.zeros(len(causes))
-    for index in range(len(causes)):
-        cause = causes[index]
-        source, target = ends(net, np.int64(cause.event))  # type: ignore[arg-type]
+    for number in range(len(causes)):
+        cause = causes[number]
+        source, target = ends(net, index(cause.event))
         if cause.event < 0:
             node = net.nodes[target]
-            rates[index] = node.arrival_rate * joining_chance(node, cause.count, on_duty[target])
+            rates[number] = node.arrival_rate * joining_chance(node, cause.count, on_duty[target])
         elif on_duty[source]:
-            rates[index] = cause.count * net.nodes[source].service_rate
-            if not draws_first(net):
-                rates[index] *= net.routes[cause.event].share
-        rates[index] *= _chance(net, source, cause.draw)
-        rates[index] *= _chance(net, target, cause.onward_draw)
+            rates[number] = cause.count * net.nodes[source].service_rate
+            if not net.draws_first:
+                rates[number] *= net.routes[cause.event].share
+        rates[number] *= _chance(net, source, cause.draw)
+        rates[number] *= _chance(net, target, cause.onward_draw)
     return rates
 
 
-@inline
+@step
 def _chance(net: CompiledNetwork, node: int, draw: int) -> float:
     chance: float = net.routes[net.nodes[node].first_route + draw - 1].share if draw else 1.0
     return chance

@@ -10,7 +10,7 @@ from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.features import Scope
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import fed_nodes
-from deadlock_core.rules.available import MECHANISMS_WITH_RULES
+from deadlock_core.rules.compiler import MECHANISMS_WITH_RULES
 
 _MOST_COUNTED = 2_000
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from deadlock_core.compiled import Floats, Integers
-from deadlock_core.rules.compiled_network import BAS, RS_RD, CompiledNetwork
+from deadlock_core.rules.compiled_network import CompiledNetwork
 
 
 class InitialDistribution(NamedTuple):
@@ -45,7 +45,7 @@ def list_initial_states(net: CompiledNetwork) -> InitialDistribution:
 def _draws(net: CompiledNetwork) -> list[tuple[int, int]]:
     """For each node, how many customers draw at the start, and among how many routes."""
     nodes = net.nodes
-    counts = np.minimum(nodes["start"], nodes["servers"]) * (net.blocking not in (BAS, RS_RD))
+    counts = np.minimum(nodes["start"], nodes["servers"]) * net.draws_first
     routes = nodes["end_route"] - nodes["first_route"]
     return list(zip(counts.tolist(), routes.tolist(), strict=True))
 

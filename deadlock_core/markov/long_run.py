@@ -16,9 +16,8 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice
 from deadlock_core.model.structure import trapped_nodes
 from deadlock_core.results.long_run import NodeMeasures, SteadyState, Swap
-from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
+from deadlock_core.rules.compiled_network import OUTSIDE, POLICIES, CompiledNetwork
 from deadlock_core.rules.compiler import compile_network
-from deadlock_core.rules.swaps import POLICIES
 
 QUICK_STATES = 2**17
 """The largest chain whose long run the method "auto" solves."""

@@ -7,9 +7,11 @@ import numpy as np
 
 from deadlock_core.errors import TooLargeError, UnstableError, UnsupportedError
 from deadlock_core.markov.absorbing import Never, absorbing_chain
+from deadlock_core.model.features import is_hospital
+from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
-from deadlock_core.model.routing import routing_graph
+from deadlock_core.model.routing import overflow_routes, routing_graph
 from deadlock_core.model.structure import (
     ROUTING_SCOPE,
     fed_nodes,
@@ -19,7 +21,13 @@ from deadlock_core.model.structure import (
     trapped_nodes,
     why_never,
 )
-from deadlock_core.model.traffic import SATURATED, log_visit_ratios, most_served, offered_flows
+from deadlock_core.model.traffic import (
+    SATURATED,
+    bed_time,
+    log_visit_ratios,
+    most_served,
+    offered_flows,
+)
 
 
 def require_long_run(network: Network) -> None:
@@ -27,8 +35,9 @@ def require_long_run(network: Network) -> None:
     ROUTING_SCOPE.require(network)
     if not network.mechanism.after_service:
         _require_no_deadlock(network)
-    if any(node.capacity is None for node in network.nodes) and network.population is None:
-        _require_no_bottomless_trap(network)
+    if any(map(_holds_any_number, network.nodes)) and network.population is None:
+        if not is_hospital(network):
+            _require_no_bottomless_trap(network)
         _require_no_overload(network)
 
 
@@ -96,31 +105,45 @@ def _relative_loads(network: Network, trap: list[int]) -> dict[int, float]:
 def _nearest_unlimited(network: Network, node: int, among: Iterable[int]) -> int:
     """Where the customers wait whom a node cannot take: there, or at the nearest room upstream."""
     upstream = nx.bfs_tree(routing_graph(network).subgraph(among), node, reverse=True)
-    return int(next(index for index in upstream if network.nodes[index].capacity is None))
+    return int(next(index for index in upstream if _holds_any_number(network.nodes[index])))
 
 
 def _require_no_overload(network: Network) -> None:
     """Follow only the arrivals that are never lost. They alone may be too many for some node."""
-    sure = np.array([node.arrival_rate * _always_admits(node) for node in network.nodes])
-    if not sure.any():
-        return
-    limits = np.array([most_served(node) for node in network.nodes])
-    used = sorted(reachable(routing_graph(network), np.flatnonzero(sure).tolist()))
-    flows = offered_flows(network, sure)
-    worst = int(np.argmax(flows / limits))
-    if flows[worst] >= limits[worst] * SATURATED:
+    flows, loads = np.zeros((2, len(network.nodes)))
+    for kind in customer_classes(network):
+        sure = [node.mean_arrival_rate * _always_admits(node, kind.waits) for node in kind.nodes]
+        if any(sure):
+            own = offered_flows(kind, np.array(sure))
+            flows += own
+            loads += own * np.array(list(map(bed_time, kind.nodes, kind.routing)))
+    own_beds = [np.inf if node.most_open is None else node.most_open for node in network.nodes]
+    beds = np.array(own_beds, float)
+    for node, host in overflow_routes(network):
+        beds[node] += own_beds[host]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        busy = np.nan_to_num(loads / beds)
+    worst = int(np.argmax(busy))
+    if busy[worst] >= SATURATED:
         cause = (
             f'customers are sent to "{network.names[worst]}" at a rate of {flows[worst]:.4g} or '
-            f"more, and it can serve at most {limits[worst]:.4g}"
+            f"more, and it can serve at most {flows[worst] / loads[worst] * beds[worst]:.4g}"
         )
+        used = {worst, *np.flatnonzero(flows).tolist()}
         raise _grows(network, _nearest_unlimited(network, worst, used), cause)
 
 
-def _always_admits(node: Node) -> bool:
-    """Whether a node has arrivals from outside, and loses none of them."""
+def _holds_any_number(node: Node) -> bool:
+    """Whether a node has no limit to its room, or a waiting list with none that nobody leaves."""
+    return node.capacity is None or (node.list_places is None and node.patience is None)
+
+
+def _always_admits(node: Node, waits: bool = True) -> bool:
+    """Whether a node has arrivals from outside and loses none of them, given if they join lists."""
     shuts = node.vacation is not None and not node.vacation.admit_to_servers
-    room = node.queue_capacity if shuts else node.capacity
-    return node.arrival_rate > 0 and room is None and node.willingness is None
+    room = node.queue_capacity if shuts else node.servers if node.has_list else node.capacity
+    listed = waits and node.list_places is None and node.patience is None
+    return node.arrival_rate > 0 and (room is None or listed) and node.willingness is None
 
 
 def _grows(network: Network, index: int, cause: str) -> UnstableError:

@@ -17,6 +17,12 @@ BASIC_FIELDS = frozenset(
     | {"arrival_rate", "service_rate", "servers", "queue_capacity", "service_shape", "service_cv"}
 )
 """The fields that every method takes into account."""
+HOSPITAL_FIELDS = frozenset(
+    {"groups", "waiting_list", "patience", "admit", "overflow", "arrival_cv"}
+    | {"arrival_pattern", "servers_pattern", "release_pattern"}
+    | {"discharge_delays", "transfer_delays"}
+)
+"""The fields that the rules of a hospital honour. A new field is not one of them unless added."""
 
 
 @dataclass(frozen=True)

@@ -227,3 +227,19 @@ class Node(Frozen):
     def list_places(self) -> int | None:
         """The places on the waiting list: 0 if there is none, and None if it is unlimited."""
         return 0 if isinstance(self.waiting_list, str) else self.waiting_list
+
+    @property
+    def most_open(self) -> int | None:
+        """The most servers that keep opening in the long run."""
+        pattern = self.servers_pattern
+        return self.servers if pattern is None else int(max(pattern.lasting_values))
+
+    @property
+    def mean_open(self) -> float | None:
+        """The servers that are open on average in the long run."""
+        return self.servers if self.servers_pattern is None else self.servers_pattern.mean
+
+    @property
+    def mean_arrival_rate(self) -> float:
+        """The rate of arrivals from outside on average in the long run."""
+        return self.arrival_rate * (self.arrival_pattern.mean if self.arrival_pattern else 1)

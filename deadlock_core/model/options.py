@@ -1,14 +1,16 @@
 """Checks of the arguments that functions take beside the network, all refused in like words."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import islice
 from numbers import Integral, Real
 from typing import TypeGuard
 
 from deadlock_core.errors import DeadlockError, NetworkError
-from deadlock_core.model.values import MAX_PLACES
+from deadlock_core.model.values import LARGEST, MAX_PLACES
 
 MAX_EVENTS = 10**15
 LONGEST_TIME = 1e300
+MAX_WAITS = 20
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -50,6 +52,24 @@ def checked_seed(seed: object) -> int:
 def checked_workers(workers: object) -> int | None:
     """None stands for a worker on every core."""
     return None if workers is None else whole("workers", workers, 1, 10_000)
+
+
+def checked_times(name: str, times: object, least: int, most: int) -> tuple[float, ...]:
+    """The values of an option that lists from `least` to `most` times, none of them negative."""
+    if not isinstance(times, Iterable) or isinstance(times, str):
+        raise DeadlockError(f'"{name}" must be a list of times, not {times!r:.50}.')
+    listed = list(islice(times, most + 1))
+    if not least <= len(listed) <= most:
+        raise DeadlockError(f'"{name}" must list from {least} to {most:,} times.')
+    for time in listed:
+        if not (is_number(time) and 0 <= time <= LARGEST):
+            raise DeadlockError(f'"{name}" must hold times from 0 to 1e150, not {time!r:.50}.')
+    return tuple(map(float, listed))
+
+
+def checked_waits(waits: object) -> tuple[float, ...]:
+    """The distinct times T for which the share who wait longer is wanted."""
+    return tuple(dict.fromkeys(checked_times("waits", waits, 0, MAX_WAITS)))
 
 
 def checked_horizon(horizon: object) -> float:

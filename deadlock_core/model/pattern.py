@@ -48,6 +48,13 @@ class Pattern(Frozen):
         spans = pairwise((*self.steps, (self.every, 0.0)))
         return math.fsum((end - start) * value for (start, value), (end, _) in spans) / self.every
 
+    def area_until(self, time: float) -> float:
+        """The area under the pattern from 0 to a time."""
+        periods, rest = divmod(time, self.every) if self.every else (0, time)
+        spans = pairwise((*self.steps, (math.inf, 0.0)))
+        part = (max(0.0, min(end, rest) - start) * value for (start, value), (end, _) in spans)
+        return periods * (self.every or 0) * self.mean + math.fsum(part)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         times = [time for time, _ in self.steps]

@@ -9,13 +9,16 @@ import numpy as np
 from deadlock_core.compiled import Floats
 from deadlock_core.model.cycles import CycleFinder
 from deadlock_core.model.distributions import SHAPES
-from deadlock_core.model.features import Scope
+from deadlock_core.model.features import HOSPITAL_FIELDS, Scope
+from deadlock_core.model.groups import CustomerClass, customer_classes
 from deadlock_core.model.mechanisms import BAS, BBS_SNO, BBS_SO, RS_FD, RS_RD
 from deadlock_core.model.network import Network, starting_customers
 from deadlock_core.model.node import Node
-from deadlock_core.model.routing import exit_share, routing_graph
+from deadlock_core.model.routing import destinations, exit_share, overflow_routes, routing_graph
 
-ROUTING_SCOPE = Scope((BAS, BBS_SO, BBS_SNO, RS_FD, RS_RD), SHAPES, ("willingness", "vacation"))
+ROUTING_SCOPE = Scope(
+    (BAS, BBS_SO, BBS_SNO, RS_FD, RS_RD), SHAPES, ("willingness", "vacation", *HOSPITAL_FIELDS)
+)
 """What the arguments of this module allow for."""
 
 
@@ -26,14 +29,26 @@ def reachable(graph: "nx.DiGraph[int]", sources: Iterable[int]) -> set[int]:
 
 def fed_nodes(network: Network) -> set[int]:
     """The nodes that arrivals from outside can reach."""
-    entrances = [index for index, node in enumerate(network.nodes) if node.arrival_rate]
-    return reachable(routing_graph(network), entrances)
+    return _reached(network, (i for kind in customer_classes(network) for i in _entrances(kind)))
 
 
 def visited_nodes(network: Network) -> set[int]:
     """The nodes that any customer can reach."""
-    occupied = [index for index, count in enumerate(starting_customers(network)) if count]
-    return fed_nodes(network) | reachable(routing_graph(network), occupied)
+    return fed_nodes(network) | _reached(network, _occupied(network))
+
+
+def _entrances(kind: CustomerClass) -> list[int]:
+    return [index for index, node in enumerate(kind.nodes) if node.arrival_rate]
+
+
+def _occupied(network: Network) -> list[int]:
+    return [index for index, count in enumerate(starting_customers(network)) if count]
+
+
+def _reached(network: Network, sources: Iterable[int]) -> set[int]:
+    graph = routing_graph(network)
+    graph.add_edges_from(overflow_routes(network))
+    return reachable(graph, set(sources))
 
 
 def cycle_nodes(graph: "nx.DiGraph[int]") -> set[int]:
@@ -88,7 +103,8 @@ def why_never(network: Network) -> str | None:
         )
     if not prone:
         return "Every cycle that customers reach has a node with unlimited room, which never fills."
-    if not prone & fed_nodes(network):
+    closes = any(node.servers_pattern for node in network.nodes)
+    if not closes and not prone & fed_nodes(network):
         customers = sum(starting_customers(network))
         if customers < _tightest(network, prone)[0]:
             filled = "every node that they can try" if network.mechanism.redraws else "any cycle"
@@ -133,11 +149,21 @@ def effective_capacities(network: Network) -> Floats:
 
 def successors_of(network: Network) -> list[list[int]]:
     """For each node, the nodes to which it sends customers."""
-    return [[target for target, share in enumerate(row) if share] for row in network.routing]
+    return [sorted(targets) for targets in destinations(network)]
+
+
+def class_graph(kind: CustomerClass) -> "nx.DiGraph[int]":
+    """An edge from each node that one class of customer asks to each that it may ask next."""
+    graph: nx.DiGraph[int] = nx.from_numpy_array(np.array(kind.routing), create_using=nx.DiGraph)
+    return graph
 
 
 def trapped_nodes(network: Network) -> set[int]:
-    """The nodes from which no route leads out of the network, however long."""
-    exits = [index for index, row in enumerate(network.routing) if exit_share(row)]
-    everywhere = set(range(len(network.nodes)))
-    return everywhere - reachable(routing_graph(network).reverse(), exits) if exits else everywhere
+    """The nodes that customers reach, and from which no route leads them out of the network."""
+    trapped: set[int] = set()
+    for kind in customer_classes(network):
+        graph = class_graph(kind)
+        sources = _entrances(kind) + (_occupied(network) if kind.name is None else [])
+        exits = [index for index, row in enumerate(kind.routing) if exit_share(row)]
+        trapped |= reachable(graph, set(sources)) - reachable(graph.reverse(), exits)
+    return trapped

@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deadlock_core.compiled import Floats
+from deadlock_core.model.groups import CustomerClass, customer_classes
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
-from deadlock_core.model.routing import routing_graph
-from deadlock_core.model.structure import reachable
+from deadlock_core.model.routing import exit_share
+from deadlock_core.model.structure import class_graph, reachable
 
 SATURATED = 1 - 1e-12
 """A node that is sent this share of what it can serve has no time to spare."""
@@ -17,8 +18,25 @@ _KEPT = 1 - 1e-14
 
 
 def demand(network: Network) -> float:
-    """The rate of all arrivals from outside."""
-    return sum(node.arrival_rate for node in network.nodes)
+    """The rate of all arrivals from outside, in the long run."""
+    return sum(node.mean_arrival_rate for kind in customer_classes(network) for node in kind.nodes)
+
+
+def arrivals_until(network: Network, time: float) -> float:
+    """How many arrivals from outside are expected from 0 to a time."""
+    return sum(
+        node.arrival_rate
+        * (node.arrival_pattern.area_until(time) if node.arrival_pattern else time)
+        for kind in customer_classes(network)
+        for node in kind.nodes
+    )
+
+
+def bed_time(node: Node, row: tuple[float, ...]) -> float:
+    """The least mean time for which a visit holds a server: its stay, and any discharge delay."""
+    rest = 0 if node.vacation is None else node.vacation.off_duty / node.vacation.on_duty
+    delay = sum(delay.share * delay.mean for delay in node.discharge_delays)
+    return (1 + rest) / node.service_rate + (exit_share(row) * delay if delay else 0.0)
 
 
 def most_served(node: Node) -> float:
@@ -27,15 +45,15 @@ def most_served(node: Node) -> float:
     return np.inf if node.servers is None else node.servers * node.service_rate / (1 + rest)
 
 
-def offered_flows(network: Network, arrivals: Floats) -> Floats:
+def offered_flows(kind: CustomerClass, arrivals: Floats) -> Floats:
     """The traffic equations for these arrivals, in which no node passes on more than it can serve.
 
     Goodman and Massey (1984): take all nodes to be saturated, then free those that are not.
     """
-    used = sorted(reachable(routing_graph(network), np.flatnonzero(arrivals).tolist()))
-    routing = np.array(network.routing)[np.ix_(used, used)]
+    used = sorted(reachable(class_graph(kind), np.flatnonzero(arrivals).tolist()))
+    routing = np.array(kind.routing)[np.ix_(used, used)]
     routing *= _KEPT / np.maximum(routing.sum(axis=1, keepdims=True), 1)
-    limits = np.array([most_served(network.nodes[index]) for index in used])
+    limits = np.array([most_served(kind.nodes[index]) for index in used])
     flows, saturated = np.zeros(len(arrivals)), np.isfinite(limits)
     while True:
         passed_on = np.where(saturated, limits, 0) @ routing
@@ -49,9 +67,11 @@ def offered_flows(network: Network, arrivals: Floats) -> Floats:
 
 def event_rate(network: Network) -> float:
     """About how many arrivals and services a unit of time holds, were nobody turned away."""
-    flows = offered_flows(network, np.array([node.arrival_rate for node in network.nodes]))
-    served = np.clip(flows, 0, [most_served(node) for node in network.nodes])
-    return demand(network) + float(served.sum())
+    served = 0.0
+    for kind in customer_classes(network):
+        flows = offered_flows(kind, np.array([node.mean_arrival_rate for node in kind.nodes]))
+        served += float(np.clip(flows, 0, [most_served(node) for node in kind.nodes]).sum())
+    return demand(network) + served
 
 
 def log_visit_ratios(routing: ArrayLike) -> Floats:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from deadlock_core.model.values import FrozenDict
+
 Kind = Literal["exact", "approximate", "bound", "simulated"]
 Swap = Literal["deadlock", "loop"]
 SCALAR_MEASURES = (
@@ -15,6 +17,64 @@ SCALAR_MEASURES = (
     "total_utilisation",
 )
 """The fields of `NodeMeasures` that are one number each."""
+
+
+PERCENTILES = (50, 80, 90, 95, 99)
+
+
+def margin_key(measure: str, key: float) -> str:
+    """The key in `margins` of one entry of a measure that is a mapping: `waits_over[0.5]`."""
+    return f"{measure}[{key!r}]".replace(".0]", "]")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waits:
+    """What happens to some of those who ask a node for a bed, or a server.
+
+    A wait runs from asking to being given one, in a queue, blocked or on a list, and is averaged
+    over all who are given one. It counts at the node that was asked, even if the bed is elsewhere.
+    """
+
+    admissions: float | None = None
+    """Those who are given a bed, per unit of time."""
+    mean_wait: float | None = None
+    chance_of_waiting: float | None = None
+    mean_wait_if_waiting: float | None = None
+    """The mean wait of those who wait at all."""
+    waits_over: Mapping[float, float] = FrozenDict()
+    """For each time that was asked about, the share who wait longer."""
+    turned_away: float | None = None
+    """The share of those from outside that is lost, or baulks, on arrival."""
+    gave_up: float | None = 0.0
+    """The share of those from outside that later leaves the waiting list."""
+    overflowed: float | None = 0.0
+    """The share of all who ask that is placed at another node."""
+    margins: Mapping[str, float] = FrozenDict()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Levels:
+    """The mean levels of a node at several times. Their meanings are those of `NodeMeasures`."""
+
+    mean_customers: tuple[float, ...]
+    mean_occupied: tuple[float, ...]
+    mean_queued: tuple[float, ...]
+    mean_blocked: tuple[float, ...]
+    mean_delayed: tuple[float, ...]
+    mean_listed: tuple[float, ...]
+    mean_open: tuple[float, ...] | None = None
+    """The open beds, unless they are unlimited."""
+    margins: Mapping[str, tuple[float, ...]]
+    """The half-widths of the 95% intervals of each."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleLevels(Levels):
+    """A node's levels averaged over each equal part of the repeating cycle, such as each day."""
+
+    length: float
+    times: tuple[float, ...]
+    """When each part starts."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +101,35 @@ class NodeMeasures:
     blocked_toward: Mapping[str, float] | None = None
     """The customers blocked here, by the name of the node that they wait for."""
     margins: Mapping[str, float] = field(default_factory=dict)
+    mean_occupied: float | None = None
+    """Servers, or beds, that hold a customer."""
+    mean_queued: float | None = None
+    """Customers in the queue: `mean_customers` less `mean_occupied`."""
+    mean_listed: float | None = 0.0
+    """Patients on the waiting list, who are not among `mean_customers`."""
+    mean_delayed: float | None = 0.0
+    """Beds whose patient is in a discharge or transfer delay."""
+    occupancy_percentiles: Mapping[int, float] = FrozenDict()
+    """For 50, 80, 90, 95 and 99: the beds in use that are not exceeded for that % of the time."""
+    cycle: CycleLevels | None = None
+    """The levels through the cycle, if a pattern repeats."""
+    admissions: float | None = None
+    """This and the next six are as in `Waits`, over all who ask. Only BAS has waits."""
+    mean_wait: float | None = None
+    chance_of_waiting: float | None = None
+    mean_wait_if_waiting: float | None = None
+    waits_over: Mapping[float, float] = FrozenDict()
+    gave_up: float | None = 0.0
+    overflowed: float | None = 0.0
+    wait_percentiles: Mapping[int, float] = FrozenDict()
+    """For 50, 80, 90, 95 and 99: the wait that is not exceeded by that % of those admitted."""
+    waits_from: Mapping[str, Waits] = FrozenDict()
+    """The waits of transfers, by the name of the node that they come from."""
+    waits_from_outside: Waits | None = None
+    groups: Mapping[str, Waits] = FrozenDict()
+    """The waits of each group, by its name."""
+    ungrouped: Waits | None = None
+    """The waits of the patients of no group, in a network that has groups."""
 
     @property
     def response_time(self) -> float | None:

@@ -14,6 +14,10 @@ Event = Literal[
     "off_duty",
     "on_duty",
     "skipped",
+    "listed",
+    "gave_up",
+    "delayed",
+    "beds_changed",
 ]
 Vertex = tuple[int, int]
 """A server: the index of its node, and its own index there."""
@@ -25,6 +29,13 @@ class Seat:
 
     customer: int | None = None
     blocked_toward: int | None = None
+    delayed: bool = False
+    """Its patient is in a discharge or transfer delay."""
+    reserved: bool = False
+    """It is kept for a patient in a transfer delay."""
+    closed: bool = False
+    group: str | None = None
+    """The group of its patient."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +45,8 @@ class NodeView:
     on_duty: bool
     queue: tuple[int, ...]
     servers: tuple[Seat, ...]
+    listed: tuple[int, ...] = ()
+    """The waiting list, from its head."""
 
 
 @dataclass(frozen=True)

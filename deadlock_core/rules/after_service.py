@@ -1,46 +1,65 @@
-"""Arrivals and the ends of services, under blocking after service."""
+"""Blocking after service (BAS): a customer who finishes and picks a full node keeps its server.
 
-from deadlock_core.compiled import Record, inline
+A freed place goes to the customer blocked longest toward that node, which frees a place upstream,
+and so on in the same instant. `events.py` says what each function is for.
+"""
+
+from typing import NamedTuple
+
+from deadlock_core.compiled import step
 from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
-from deadlock_core.rules.state import NOBODY, State, block, unblock
+from deadlock_core.rules.events import move
+from deadlock_core.rules.knots import find_knot
+from deadlock_core.rules.lines import NOBODY, first_in, new_entry, release
+from deadlock_core.rules.state import State, begin_event, block, first_blocked_on, unblock
+from deadlock_core.rules.swaps import find_loop
 
 
-@inline
-def joining_chance(node: Record, customers: int, on_duty: bool) -> float:
-    """The probability that an arrival from outside, who finds `customers` at a node, joins."""
-    if customers >= (node.capacity if on_duty else node.off_duty_capacity):
-        return 0.0
-    if node.baulks and customers > 0:
-        chance: float = node.willingness / customers
-        return chance
-    return 1.0
+class AfterService(NamedTuple):
+    """Selects the rules of this module."""
 
 
-@inline
-def finish_service(net: CompiledNetwork, state: State, route: int) -> bool:
-    """A customer finishes and picks a route. Returns whether it is blocked.
+RULES = AfterService()
 
-    If it moves, the place that it frees goes to the customer blocked longest toward its node, and
-    so on upstream. `state.moves` lists the routes taken.
-    """
-    state.tally[0].moves = 0
+
+@step
+def complete(net: CompiledNetwork, state: State, route: int, now: float) -> None:
+    begin_event(state)
     target = net.routes[route].target
     if target != OUTSIDE and state.nodes[target].customers >= net.nodes[target].capacity:
-        block(net, state, route)
-        return True
-    while True:
-        move(net, state, route)
-        freed = net.routes[route].source
-        if state.nodes[freed].first_waiting == NOBODY:
-            return False
-        route = unblock(net, state, freed, NOBODY)
+        block_on(net, state, route, now)
+        for position in range(find_loop(net, state, route)):
+            _move_blocked(net, state, first_blocked_on(net, state, state.loop[position]))
+            state.outcome[0].swaps = 1
+        return
+    move(net, state, route, now)
+    entry = first_in(state.lines, net.routes[route].source)
+    while entry != NOBODY:
+        entry = first_in(state.lines, net.routes[_move_blocked(net, state, entry)].source)
 
 
-@inline
-def move(net: CompiledNetwork, state: State, route: int) -> None:
-    """Move one customer along a route, and note it in `state.moves`."""
-    state.nodes[net.routes[route].source].customers -= 1
-    if net.routes[route].target != OUTSIDE:
-        state.nodes[net.routes[route].target].customers += 1
-    state.moves[state.tally[0].moves] = route
-    state.tally[0].moves += 1
+@step
+def settle(net: CompiledNetwork, state: State) -> None:
+    """Nobody declares a route, so nothing is left to do."""
+
+
+@step
+def knot_size(net: CompiledNetwork, state: State) -> int:
+    route = state.outcome[0].blocked_route
+    return 0 if route == NOBODY else find_knot(net, state, route)
+
+
+@step
+def block_on(net: CompiledNetwork, state: State, route: int, now: float) -> None:
+    """Block one more customer on a route."""
+    entry = new_entry(state.lines)
+    state.lines.entries[entry].route, state.lines.entries[entry].asked = route, now
+    block(net, state, entry)
+
+
+@step
+def _move_blocked(net: CompiledNetwork, state: State, entry: int) -> int:
+    route = unblock(net, state, entry)
+    move(net, state, route, state.lines.entries[entry].asked)
+    release(state.lines, entry)
+    return route

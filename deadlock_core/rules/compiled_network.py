@@ -1,6 +1,6 @@
-"""A network as the arrays that compiled code reads."""
+"""A network as the arrays that compiled code reads. `compiler.py` makes one."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from deadlock_core.compiled import Records
 OUTSIDE = -1
 """The target of a route that leaves the network."""
 UNLIMITED = 2**60
-
-BAS, BBS_SO, BBS_SNO, RS_FD, RS_RD = range(5)
+NO_SWAP, SWAP_AT_DEADLOCK, SWAP_AT_LOOP = range(3)
+POLICIES = {"deadlock": SWAP_AT_DEADLOCK, "loop": SWAP_AT_LOOP}
+"""The code of each swap policy, by its name."""
 
 NODE = np.dtype(
     [
@@ -18,7 +19,7 @@ NODE = np.dtype(
         ("capacity", np.int64),
         ("start", np.int64),
         ("first_route", np.int64),
-        ("end_route", np.int64),
+        ("end_route", np.int64),  # one past the last
         ("arrival_rate", np.float64),
         ("service_rate", np.float64),
         ("baulks", np.bool_),
@@ -39,8 +40,16 @@ ROUTE = np.dtype(
 
 
 class CompiledNetwork(NamedTuple):
-    """The nodes, and the routes with a positive share, grouped by their source."""
+    """The nodes, and the routes that customers can take, grouped by their source.
+
+    The flags are those of the network's `Mechanism`.
+    """
 
     nodes: Records
     routes: Records
-    blocking: int
+    rules: Any  # a named tuple, from the module whose rules apply
+    swap_policy: int
+    draws_first: bool
+    redraws: bool
+    suspends: bool
+    vacates: bool

@@ -1,18 +1,22 @@
 """The state digraph, and two tests for deadlock. Palmer, Harper and Knight (2017), section 4."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import networkx as nx
 
-from deadlock_core.errors import DeadlockError, TooLargeError, UnsupportedError
+from deadlock_core.errors import DeadlockError, TooLargeError
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
+from deadlock_core.model.structure import ROUTING_SCOPE
 from deadlock_core.spelling import suggestion
 
 Server = tuple[str, int]
 """The name of a node, and the number of one of its servers, from 0."""
 StateDigraph: TypeAlias = "nx.DiGraph[Server]"
 MAX_SIZE = 1_000_000
+DIGRAPH_SCOPE = replace(ROUTING_SCOPE, mechanisms=(BAS,), method="the state digraph")
 
 
 def state_digraph(network: Network, blocked: Mapping[str, Sequence[str | None]]) -> StateDigraph:
@@ -22,10 +26,7 @@ def state_digraph(network: Network, blocked: Mapping[str, Sequence[str | None]])
     None for one that is idle or working. A node with unlimited servers shows those listed.
     Definition 2 of the paper.
     """
-    if network.blocking != "BAS":
-        raise UnsupportedError(
-            f'The state digraph is defined for the blocking "BAS", not "{network.blocking}".'
-        )
+    DIGRAPH_SCOPE.require(network)
     _check_blocked(network, blocked)
     servers = {node.name: node.servers or len(blocked.get(node.name, ())) for node in network.nodes}
     waits = [
@@ -67,6 +68,8 @@ def has_sinkless_component(digraph: StateDigraph) -> bool:
 
 def shortcut_applies(network: Network) -> bool:
     """Whether Theorem 2 holds: one node, two with at most two servers each, or single servers."""
+    if any(node.servers_pattern for node in network.nodes):
+        return False
     servers = {node.servers for node in network.nodes}
     return len(network.nodes) == 1 or servers <= ({1, 2} if len(network.nodes) == 2 else {1})
 

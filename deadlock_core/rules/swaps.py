@@ -1,98 +1,86 @@
-"""Swaps, which keep a network moving under blocking after service.
+"""Finds the loop of blocked customers that a swap moves, under blocking after service.
 
 A swap moves the customers on one loop at once, each into the queue of its destination. Every node
 on the loop loses a customer and gains one, so no place is freed and nothing cascades.
 """
 
-from deadlock_core.compiled import inline
-from deadlock_core.rules.after_service import move
-from deadlock_core.rules.compiled_network import CompiledNetwork
-from deadlock_core.rules.knots import find_knot
-from deadlock_core.rules.state import NOBODY, State, unblock
-
-NO_SWAP, SWAP_AT_DEADLOCK, SWAP_AT_LOOP = range(3)
-POLICIES = {"deadlock": SWAP_AT_DEADLOCK, "loop": SWAP_AT_LOOP}
-"""The code of each policy, by its name."""
+from deadlock_core.compiled import index, step
+from deadlock_core.rules.compiled_network import SWAP_AT_DEADLOCK, SWAP_AT_LOOP, CompiledNetwork
+from deadlock_core.rules.knots import add_to_search, begin_search, find_knot, is_found
+from deadlock_core.rules.lines import NOBODY, behind, first_in
+from deadlock_core.rules.state import State
 
 
-@inline
-def swap(net: CompiledNetwork, state: State, route: int, policy: int) -> bool:
-    """Make the swap, if any, that a policy calls for once `finish_service` has blocked on `route`.
+@step
+def find_loop(net: CompiledNetwork, state: State, route: int) -> int:
+    """The length of the loop that the swap policy moves after a blocking on `route`, or 0.
 
-    Returns whether there was one. `state.moves` then lists the routes of the loop, on each of which
-    the customer blocked longest has moved. They move together: take all of them off their servers
-    before any joins its queue.
+    `state.loop` then holds its routes. On each, the customer who is first in line moves.
     """
-    state.tally[0].moves = 0
-    if policy == SWAP_AT_DEADLOCK and find_knot(net, state, route):
-        _swap_in_knot(net, state, net.routes[route].source)
-    elif policy == SWAP_AT_LOOP and _closes_loop(net, state, route):
-        _swap_shortest_loop(net, state, route)
-    swapped: bool = state.tally[0].moves > 0
-    return swapped
+    if net.swap_policy == SWAP_AT_DEADLOCK and find_knot(net, state, route):
+        return loop_in_knot(net, state, net.routes[route].source)
+    if net.swap_policy == SWAP_AT_LOOP and _closes_loop(net, state, route):
+        return _shortest_loop(net, state, route)
+    return 0
 
 
-@inline
-def _swap_in_knot(net: CompiledNetwork, state: State, node: int) -> None:
-    """Walk against the longest waits inside the knot just found, and move the loop this ends in."""
-    in_knot = state.tally[0].search
-    state.tally[0].search += 1
+@step
+def loop_in_knot(net: CompiledNetwork, state: State, node: int) -> int:
+    """The loop to swap in the knot just found, to which `node` belongs.
+
+    Step to the node of the first in line from inside the knot, until a node recurs.
+    """
+    in_knot = state.outcome[0].searches
+    state.outcome[0].searches += 1
     while state.nodes[node].visit == in_knot:
-        ticket = state.nodes[node].first_waiting
-        while state.nodes[net.routes[state.tickets[ticket].route].source].visit < in_knot:
-            ticket = state.tickets[ticket].next
-        state.nodes[node].visit = state.tally[0].search
-        state.nodes[node].via = state.tickets[ticket].route
-        node = net.routes[state.tickets[ticket].route].source
-    first = node
-    while state.tally[0].moves == 0 or node != first:
-        _release(net, state, state.nodes[node].via)
+        entry = first_in(state.lines, node)
+        while state.nodes[_source(net, state, entry)].visit < in_knot:
+            entry = behind(state.lines, entry)
+        state.nodes[node].visit = state.outcome[0].searches
+        state.nodes[node].via = state.lines.entries[entry].route
+        node = _source(net, state, entry)
+    first, length = node, 0
+    while length == 0 or node != first:
+        state.loop[length] = state.nodes[node].via
+        length += 1
         node = net.routes[state.nodes[node].via].source
+    return length
 
 
-@inline
+@step
 def _closes_loop(net: CompiledNetwork, state: State, route: int) -> bool:
-    """Search back from the source of a route for its target, the longest blocked first.
+    """Search back from the source of a route for its target, taking each line in order.
 
     Each node that is reached keeps in `via` the route of its next step toward the source.
     """
     source, target = net.routes[route].source, net.routes[route].target
     if state.nodes[target].blocked == 0:
         return False
-    state.tally[0].search += 1
-    search = state.tally[0].search
-    state.nodes[source].visit = search
-    state.found[0] = source
-    size, done = 1, 0
-    while done < size and state.nodes[target].visit != search:
-        ticket = state.nodes[state.found[done]].first_waiting
+    size, done = begin_search(state, source), 0
+    while done < size and not is_found(state, target):
+        entry = first_in(state.lines, state.found[done])
         done += 1
-        while ticket != NOBODY:
-            waiting = net.routes[state.tickets[ticket].route].source
-            if state.nodes[waiting].visit != search:
-                state.nodes[waiting].visit = search
-                state.nodes[waiting].via = state.tickets[ticket].route
-                state.found[size] = waiting
-                size += 1
-            ticket = state.tickets[ticket].next
-    closes: bool = state.nodes[target].visit == search
-    return closes
+        while entry != NOBODY:
+            waiting = _source(net, state, entry)
+            if not is_found(state, waiting):
+                state.nodes[waiting].via = state.lines.entries[entry].route
+                size = add_to_search(state, size, waiting)
+            entry = behind(state.lines, entry)
+    return is_found(state, target)
 
 
-@inline
-def _swap_shortest_loop(net: CompiledNetwork, state: State, route: int) -> None:
-    _release(net, state, route)
+@step
+def _shortest_loop(net: CompiledNetwork, state: State, route: int) -> int:
+    state.loop[0], length = route, 1
     node = net.routes[route].target
     while node != net.routes[route].source:
-        _release(net, state, state.nodes[node].via)
+        state.loop[length] = state.nodes[node].via
+        length += 1
         node = net.routes[state.nodes[node].via].target
+    return length
 
 
-@inline
-def _release(net: CompiledNetwork, state: State, route: int) -> None:
-    """Move the customer who has been blocked longest on a route."""
-    target = net.routes[route].target
-    ahead, ticket = NOBODY, state.nodes[target].first_waiting
-    while state.tickets[ticket].route != route:
-        ahead, ticket = ticket, state.tickets[ticket].next
-    move(net, state, unblock(net, state, target, ahead))
+@step
+def _source(net: CompiledNetwork, state: State, entry: int) -> int:
+    """The node at which a blocked customer sits."""
+    return index(net.routes[state.lines.entries[entry].route].source)

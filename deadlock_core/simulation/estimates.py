@@ -1,148 +1,167 @@
-"""Long-run measures, with 95% intervals, from the readings of independent runs."""
+"""Long-run measures, with 95% intervals, from the totals of independent runs."""
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from deadlock_core.compiled import Floats
-from deadlock_core.model.network import Network
-from deadlock_core.model.structure import trapped_nodes, visited_nodes
-from deadlock_core.results.long_run import NodeMeasures, SteadyState
-from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
-from deadlock_core.simulation.snapshots import Readings
-from deadlock_core.simulation.statistics import new_meters
+from deadlock_core.model.calendar import CycleParts
+from deadlock_core.model.structure import trapped_nodes
+from deadlock_core.model.values import FrozenDict
+from deadlock_core.results.long_run import CycleLevels, NodeMeasures, SteadyState
+from deadlock_core.rules.compiled_network import OUTSIDE
+from deadlock_core.simulation.intervals import Ratios, ratios
+from deadlock_core.simulation.setup import Setup
+from deadlock_core.simulation.snapshots import Snapshot
+from deadlock_core.simulation.statistics import ARRIVED, LEFT_LIST, LEVELS, MOST_TIMED, TURNED_AWAY
+from deadlock_core.simulation.waits import WaitEstimator, defined, named_percentiles
+
+_DERIVED = ("response_time", "blocking_delay")
+"""`NodeMeasures` works these out itself, and takes only their margins."""
+_NEVER_LEAVE = (
+    "Some customers never leave, and chance may decide for good where they stay. The runs can miss "
+    "a rare outcome, so the intervals may be too narrow."
+)
+_UNTIMED = f"More than {MOST_TIMED:,} customers were queueing at once, so some waits are not given."
 
 
-class _Ratios(NamedTuple):
-    """Estimates and their margins, which one run alone does not have. NaN stands for 0/0."""
-
-    values: Floats
-    margins: Floats
-
-
-def _ratios(above: Floats, below: Floats) -> _Ratios:
-    """The ratio of the sums of each column, with Student's interval by the delta method."""
-    runs = len(above)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        values = np.where(below.any(axis=0), above.sum(axis=0) / below.sum(axis=0), np.nan)
-        errors = (above - values * below) / below.mean(axis=0)
-        # `hypot` sums squares without overflow.
-        error = np.hypot.reduce(errors, axis=0) / np.sqrt(runs * (runs - 1))
-    return _Ratios(values, stdtrit(runs - 1, 0.975) * error)
+def named_levels(levels: Floats) -> dict[str, Floats]:
+    """Levels that lie along the last axis as in LEVELS, by the names that results give them."""
+    named = {f"mean_{level}": levels[..., number] for number, level in enumerate(LEVELS)}
+    return named | {"mean_queued": np.maximum(named["mean_customers"] - named["mean_occupied"], 0)}
 
 
 class Estimator:
-    """Turns readings of one network into its measures."""
+    """Turns the totals of one network's runs into its measures."""
 
-    def __init__(self, network: Network, net: CompiledNetwork) -> None:
-        self._network, self._routes = network, net.routes
-        self._first_routes = net.nodes["first_route"]
-        self._servers = np.array([node.servers or 0 for node in network.nodes])
-        self._meters = new_meters(net, network.population).nodes
-        self._everyone_leaves = not trapped_nodes(network) & visited_nodes(network)
+    def __init__(
+        self, setup: Setup, waits: Sequence[float] = (), cycle: CycleParts | None = None
+    ) -> None:
+        self._setup, self._waits, self._cycle = setup, waits, cycle
+        self._network, self._routes = setup.network, setup.net.routes
+        self._histograms = setup.statistics().nodes
+        self._everyone_leaves = not trapped_nodes(self._network)
 
-    def imprecision(self, readings: Readings) -> float:
-        """The margin, relative to its value, of the time in the network or else the throughput."""
+    def imprecision(self, totals: Snapshot) -> float:
+        """The margin, relative to its value, of the time in the network or else the throughput.
+
+        Here the time in the network takes in the waiting lists.
+        """
         if self._everyone_leaves:
-            (value,), (margin,) = self._time_in_network(readings)
+            present = totals.level("customers") + totals.level("listed")
+            (value,), (margin,) = self._per_entrant(present, totals)
         else:
-            values, margins = _ratios(readings.departures, readings.time)
+            values, margins = ratios(totals.departures, totals.time)
             first = np.argmax(values > 0)
             value, margin = values[first], margins[first]
         return float(margin / value) if value > 0 else 0.0
 
-    def steady_state(self, readings: Readings, note: str | None = None) -> SteadyState:
-        """Every measure that the readings define."""
-        overall = {"swap_rate": _ratios(readings.swaps, readings.time)}
+    def steady_state(self, totals: Snapshot, note: str | None = None) -> SteadyState:
+        """Every measure that the totals define."""
+        overall = {
+            "swap_rate": ratios(totals.swaps, totals.time),
+            "throughput": ratios(totals.departures, totals.time),
+        }
         if self._everyone_leaves:
-            overall["mean_time_in_network"] = self._time_in_network(readings)
-        values, margins = _column(overall, 0)
+            overall["mean_time_in_network"] = self._per_entrant(totals.level("customers"), totals)
+        values, margins = defined(overall, 0)
+        never_leave = not self._everyone_leaves and not self._network.population
+        notes = (note, never_leave and _NEVER_LEAVE, np.isnan(totals.requests).any() and _UNTIMED)
         return SteadyState(
             method="simulate",
             kind="simulated",
-            nodes=self._nodes(readings),
+            nodes=self._nodes(totals),
             swap_rate=values["swap_rate"],
             mean_time_in_network=values.get("mean_time_in_network"),
-            simulated_time=float(readings.time.sum()),
-            margins=margins
-            | _column({"throughput": _ratios(readings.departures, readings.time)}, 0)[1],
-            note=" ".join(filter(None, (note, self._caveat()))) or None,
+            simulated_time=float(totals.time.sum()),
+            margins=margins,
+            note=" ".join(text for text in notes if isinstance(text, str)) or None,
         )
 
-    def _caveat(self) -> str | None:
-        """Runs that all end up alike have no spread, though they might have ended up otherwise."""
-        if self._everyone_leaves or self._network.population:
-            return None
-        return (
-            "Some customers never leave, and chance may decide for good where they stay. The runs "
-            "can miss a rare outcome, so the intervals may be too narrow."
-        )
+    def _per_entrant(self, present: Floats, totals: Snapshot) -> Ratios:
+        """The mean time for which those who get in are present, by Little's law."""
+        outside = totals.requests[:, len(self._routes) :][:, : len(self._network.nodes)]
+        entered = outside[..., ARRIVED] - outside[..., TURNED_AWAY] - outside[..., LEFT_LIST]
+        return ratios(present.sum(axis=1, keepdims=True), entered.sum(axis=1, keepdims=True))
 
-    def _time_in_network(self, readings: Readings) -> _Ratios:
-        """By Little's law."""
-        admitted = (readings.arrivals - readings.lost).sum(axis=1, keepdims=True)
-        return _ratios(readings.customer_time.sum(axis=1, keepdims=True), admitted)
-
-    def _nodes(self, readings: Readings) -> tuple[NodeMeasures, ...]:
-        time, available = readings.time, readings.time * self._servers
-        blocked_time = np.add.reduceat(readings.blocked_time, self._first_routes, axis=1)
-        ratios = {
-            "throughput": _ratios(readings.departures, time),
-            "mean_customers": _ratios(readings.customer_time, time),
-            "mean_blocked": _ratios(blocked_time, time),
-            "turned_away": _ratios(readings.lost, readings.arrivals),
-            "utilisation": _ratios(np.minimum(readings.work, readings.server_time), available),
-            "total_utilisation": _ratios(readings.server_time, available),
-            "response_time": _ratios(readings.customer_time, readings.departures),
-            "blocking_delay": _ratios(blocked_time, readings.departures),
+    def _nodes(self, totals: Snapshot) -> tuple[NodeMeasures, ...]:
+        limited = np.array([node.servers is not None for node in self._network.nodes])
+        occupied, available = totals.level("occupied"), totals.level("open") * limited
+        levels = named_levels(totals.levels)
+        del levels["mean_open"]
+        table = {
+            "throughput": ratios(totals.departures, totals.time),
+            **{name: ratios(level, totals.time) for name, level in levels.items()},
+            "utilisation": ratios(np.minimum(totals.work, occupied), available),
+            "total_utilisation": ratios(occupied, available),
+            "response_time": ratios(totals.level("customers"), totals.departures),
+            "blocking_delay": ratios(totals.level("blocked"), totals.departures),
         }
-        levels = readings.levels.sum(axis=0) / time.sum()
-        held = readings.blocked_time.sum(axis=0) / time.sum()
+        waits = WaitEstimator(self._setup, self._waits, totals)
+        blocked = totals.blocked_time.sum(axis=0) / totals.time.sum()
         measures = []
         for index, node in enumerate(self._network.nodes):
-            values, margins = _column(ratios, index)
+            values, margins = defined(table, index)
+            fields: dict[str, Any] = {n: value for n, value in values.items() if n not in _DERIVED}
+            for name in fields.keys() & {"utilisation", "total_utilisation"}:
+                # Rounding can take a share just past 1. So can patients in beds that have closed.
+                fields[name] = fields[name] if node.servers_pattern else min(fields[name], 1.0)
+            asking = waits.of_node(index)
+            margins |= asking.pop("margins")
             measures.append(
                 NodeMeasures(
                     name=node.name,
-                    throughput=values["throughput"],
-                    mean_customers=values["mean_customers"],
-                    mean_blocked=values["mean_blocked"],
-                    turned_away=values.get("turned_away") if node.arrival_rate else 0.0,
-                    utilisation=_share(values.get("utilisation")),
-                    total_utilisation=_share(values.get("total_utilisation")),
-                    distribution=self._distribution(index, levels),
-                    blocked_toward=self._blocked_toward(index, held),
+                    **(fields | asking),
+                    distribution=self._distribution(index, totals),
+                    occupancy_percentiles=self._occupancy(index, totals, margins),
+                    blocked_toward=self._blocked_toward(index, blocked),
+                    cycle=self._through_cycle(index, totals),
                     margins=margins,
                 )
             )
         return tuple(measures)
 
-    def _distribution(self, node: int, levels: Floats) -> tuple[float, ...] | None:
-        first, top = self._meters[node]["first_level"], self._meters[node]["top_level"]
-        if levels[first + top]:
-            return None
-        shares = levels[first : first + top]
-        unbounded = self._network.nodes[node].capacity is None and not self._network.population
-        return tuple((np.trim_zeros(shares, "b") if unbounded else shares).tolist())
+    def _histogram(self, node: int, totals: Snapshot, row: int) -> Floats:
+        """The time at each level, by run. The last level stands for all above the others."""
+        first, top = self._histograms[node]["first_level"], self._histograms[node]["top_level"]
+        return totals.histograms[:, row, first : first + top + 1]
 
-    def _blocked_toward(self, node: int, held: Floats) -> dict[str, float]:
+    def _distribution(self, node: int, totals: Snapshot) -> tuple[float, ...] | None:
+        shares = np.maximum(self._histogram(node, totals, 0).sum(axis=0), 0) / totals.time.sum()
+        if shares[-1]:
+            return None
+        unbounded = self._network.nodes[node].capacity is None and not self._network.population
+        return tuple((np.trim_zeros(shares, "b") if unbounded else shares[:-1]).tolist())
+
+    def _occupancy(
+        self, node: int, totals: Snapshot, margins: dict[str, float]
+    ) -> Mapping[int, float]:
+        times = self._histogram(node, totals, int(self._setup.timetable is not None))
+        levels = np.append(np.arange(times.shape[1] - 1.0), np.inf)
+        beds = self._network.nodes[node].servers or np.inf
+        in_use = np.minimum(levels, beds if beds < len(levels) else np.inf)
+        return named_percentiles("occupancy_percentiles", times, in_use, margins, smooth=False)
+
+    def _blocked_toward(self, node: int, blocked: Floats) -> Mapping[str, float]:
         routes = (self._routes["source"] == node) & (self._routes["target"] != OUTSIDE)
         targets = (self._network.nodes[target].name for target in self._routes["target"][routes])
-        return dict(zip(targets, held[routes].tolist(), strict=True))
+        return FrozenDict(zip(targets, blocked[routes].tolist(), strict=True))
 
-
-def _share(value: float | None) -> float | None:
-    """Rounding can take a share just past 1."""
-    return None if value is None else min(value, 1.0)
-
-
-def _column(ratios: dict[str, _Ratios], index: int) -> tuple[dict[str, float], dict[str, float]]:
-    """The values and the margins that are defined in one column."""
-    values = {name: float(ratio.values[index]) for name, ratio in ratios.items()}
-    margins = {name: float(ratio.margins[index]) for name, ratio in ratios.items()}
-    return _finite(values), _finite(margins)
-
-
-def _finite(numbers: dict[str, float]) -> dict[str, float]:
-    return {name: number for name, number in numbers.items() if np.isfinite(number)}
+    def _through_cycle(self, node: int, totals: Snapshot) -> CycleLevels | None:
+        if self._cycle is None or not totals.cycle_time.sum(axis=0).all():
+            return None
+        levels = named_levels(totals.cycle[:, :, node])
+        if self._network.nodes[node].servers is None:
+            del levels["mean_open"]
+        found = {name: ratios(level, totals.cycle_time) for name, level in levels.items()}
+        return CycleLevels(
+            length=self._cycle.length,
+            times=tuple(part * self._cycle.part_length for part in range(self._cycle.parts)),
+            **{name: tuple(np.maximum(values, 0).tolist()) for name, (values, _) in found.items()},
+            margins=FrozenDict(
+                (name, tuple(margins.tolist()))
+                for name, (_, margins) in found.items()
+                if np.isfinite(margins).all()
+            ),
+        )

@@ -1,11 +1,11 @@
-"""The services under way, in a binary heap: by their end, and then by the order of their start."""
+"""The events to come, in a binary heap: by their time, and then by their order."""
 
 import numpy as np
 
 from deadlock_core.compiled import Record, Records, step
 
 ENTRY = np.dtype([("time", np.float64), ("order", np.int64), ("subject", np.int64)])
-"""The subject is the route drawn. Under BAS, which draws it at the end, it is the node."""
+"""The subject says which event it is, in a way that the code which schedules it chooses."""
 
 
 @step
@@ -15,26 +15,26 @@ def _precedes(entry: Record, time: float, order: int) -> bool:
 
 
 @step
-def push(agenda: Records, size: int, time: float, order: int, subject: int) -> None:
+def push(events: Records, size: int, time: float, order: int, subject: int) -> None:
     """Add an entry to a heap of `size` entries."""
     place = size
-    while place > 0 and not _precedes(agenda[(place - 1) >> 1], time, order):
-        agenda[place] = agenda[(place - 1) >> 1]
+    while place > 0 and not _precedes(events[(place - 1) >> 1], time, order):
+        events[place] = events[(place - 1) >> 1]
         place = (place - 1) >> 1
-    entry = agenda[place]
+    entry = events[place]
     entry.time, entry.order, entry.subject = time, order, subject
 
 
 @step
-def drop_first(agenda: Records, size: int) -> None:
+def drop_first(events: Records, size: int) -> None:
     """Take the first entry out of a heap of `size` entries."""
     last = size - 1
-    time, order = agenda[last].time, agenda[last].order
+    time, order = events[last].time, events[last].order
     place, child = 0, 1
     while child < last:
-        child += _precedes(agenda[child + 1], agenda[child].time, agenda[child].order)
-        if not _precedes(agenda[child], time, order):
+        child += _precedes(events[child + 1], events[child].time, events[child].order)
+        if not _precedes(events[child], time, order):
             break
-        agenda[place] = agenda[child]
+        events[place] = events[child]
         place, child = child, 2 * child + 1
-    agenda[place] = agenda[last]
+    events[place] = events[last]

@@ -1,15 +1,15 @@
-"""A faster loop for BAS where nothing has a memory: exponential service, and no vacations.
+"""Gillespie's direct method: a faster loop for BAS with exponential service and no vacations.
 
-No service then needs a time of its own. The nodes race, each at its total rate, which a tree of
-sums holds: entry k is the sum of entries 2k and 2k + 1, and the second half are the nodes. Arrivals
-that would not join are left out of the race, so they are not events.
+No service then needs a time of its own. The next event is at a node drawn in proportion to its
+total rate, which a tree of sums holds: entry k is the sum of entries 2k and 2k + 1, and the second
+half are the nodes. Arrivals that would not join are left out of the rates, so they are not events.
 """
 
 from deadlock_core.compiled import Floats, step
-from deadlock_core.rules.after_service import finish_service, joining_chance
 from deadlock_core.rules.compiled_network import OUTSIDE
-from deadlock_core.rules.knots import find_knot
-from deadlock_core.rules.state import working
+from deadlock_core.rules.events import arrive, complete, joining_chance, knot_size
+from deadlock_core.rules.lines import NOBODY, is_exhausted
+from deadlock_core.rules.state import reset, working
 from deadlock_core.simulation.engine import (
     DEADLOCKED,
     EMPTIED,
@@ -23,14 +23,15 @@ from deadlock_core.simulation.streams import exponential, uniform
 
 
 @step
-def open_race(engine: Engine, rates: Floats) -> None:
-    """Set the rates of time 0."""
+def begin_gillespie(engine: Engine, rates: Floats) -> None:
+    """Set the state and the rates of time 0."""
+    reset(engine.net, engine.state)
     for node in range(len(engine.net.nodes)):
         _update(engine, rates, node)
 
 
 @step
-def run_race(engine: Engine, rates: Floats, until: float, last_event: int) -> None:
+def run_gillespie(engine: Engine, rates: Floats, until: float, last_event: int) -> None:
     """Go on until the run ends, the time is `until`, or `last_event` has happened."""
     clock, stream = engine.clock[0], engine.streams[-1]
     while clock.status == RUNNING and clock.events < last_event:
@@ -42,17 +43,17 @@ def run_race(engine: Engine, rates: Floats, until: float, last_event: int) -> No
             clock.status, clock.now = TIME_UP, until
             return
         clock.events += 1
-        node, point = _winner(rates, uniform(stream) * rates[1])
+        node, point = _pick_node(rates, uniform(stream) * rates[1])
         serving = _service_rate(engine, node)
         if point < serving or serving == rates[len(rates) // 2 + node]:
-            _finish(engine, rates, node)
+            _end_service(engine, rates, node)
         else:
-            engine.state.nodes[node].customers += 1
+            arrive(engine.state, node)
             _update(engine, rates, node)
 
 
 @step
-def _winner(rates: Floats, point: float) -> tuple[int, float]:
+def _pick_node(rates: Floats, point: float) -> tuple[int, float]:
     """The node whose stretch of the total rate holds a point, and how far into it that lies."""
     place, first_node = 1, len(rates) // 2
     while place < first_node:
@@ -65,20 +66,21 @@ def _winner(rates: Floats, point: float) -> tuple[int, float]:
 
 
 @step
-def _finish(engine: Engine, rates: Floats, node: int) -> None:
+def _end_service(engine: Engine, rates: Floats, node: int) -> None:
     net, state, clock = engine.net, engine.state, engine.clock[0]
     route = pick_route(engine, node)
-    if finish_service(net, state, route):
-        clock.knot_size = find_knot(net, state, route)
+    complete(net, state, route, clock.now)
+    if state.outcome[0].blocked_route != NOBODY:
+        clock.knot_size = knot_size(net, state)
         if clock.knot_size:
             clock.status = DEADLOCKED
-        elif state.tally[0].free_ticket == len(state.tickets):
+        elif is_exhausted(state.lines):
             clock.status = OUT_OF_ROOM
     target = net.routes[route].target
     _update(engine, rates, node)
     _update(engine, rates, node if target == OUTSIDE else target)
-    for index in range(1, state.tally[0].moves):
-        _update(engine, rates, net.routes[state.moves[index]].source)
+    for position in range(1, state.outcome[0].effects):
+        _update(engine, rates, net.routes[state.effects[position].route].source)
 
 
 @step

@@ -2,16 +2,18 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from deadlock_core.errors import AccuracyError, TooLargeError
 from deadlock_core.markov.stability import require_long_run
+from deadlock_core.model.calendar import in_the_long_run, repeating_cycle
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import (
     LONGEST_TIME,
     MAX_EVENTS,
     between,
     checked_seed,
+    checked_waits,
     checked_workers,
     require_choice,
     whole,
@@ -19,19 +21,17 @@ from deadlock_core.model.options import (
 from deadlock_core.model.traffic import demand
 from deadlock_core.progress import portion
 from deadlock_core.results.long_run import SteadyState, Swap
-from deadlock_core.rules.compiled_network import CompiledNetwork
-from deadlock_core.rules.compiler import compile_network
-from deadlock_core.rules.swaps import POLICIES
-from deadlock_core.simulation.cost import event_cost
+from deadlock_core.rules.compiled_network import POLICIES
 from deadlock_core.simulation.estimates import Estimator
-from deadlock_core.simulation.snapshots import LongRun, Readings, stack
+from deadlock_core.simulation.setup import Setup, event_cost
+from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
 from deadlock_core.simulation.threads import complete
 from deadlock_core.simulation.warm_up import Trend, slowest_stay
 
 RUNS = 32
 _DEFAULT_EVENTS = 200_000_000
 _STAGES = 4
-"""Readings at an eighth, a quarter, half and all of a run. The first eighth is the warm-up."""
+"""Snapshot at an eighth, a quarter, half and all of a run. The first eighth is the warm-up."""
 _WARM_UP = 2.0 ** (1 - _STAGES)
 _FIRST_EVENTS = 500
 _STAYS_TO_FORGET = 10
@@ -48,6 +48,7 @@ def simulate_long_run(
     precision: float = 0.005,
     workers: int | None = None,
     max_events: int | None = None,
+    waits: Iterable[float] = (),
 ) -> SteadyState:
     """The long run of a network, with a 95% interval for each measure.
 
@@ -60,21 +61,18 @@ def simulate_long_run(
         max_events = _DEFAULT_EVENTS // event_cost(network)
     budget = whole("max_events", max_events, RUNS, MAX_EVENTS) // RUNS
     workers = checked_workers(workers)
-    net = compile_network(network)
-    runs = _new_runs(network, net, swap, seed, RUNS)
-    estimator, stay = Estimator(network, net), slowest_stay(network)
+    experiment = Experiment(network, swap=swap, seed=seed, waits=waits)
+    runs, estimator, stay = experiment.runs(RUNS), experiment.estimator, slowest_stay(network)
     if demand(network) * _LEAST_STAYS * stay > budget * _WARM_UP:
         raise _too_few(max_events)
-    stages: deque[Readings] = deque(maxlen=_STAGES)
+    stages: deque[Snapshot] = deque(maxlen=_STAGES)
     warm_up = 0.0
-    for length, readings in _doublings(
-        runs, _first_length(network, net, swap, seed), budget, workers
-    ):
+    for length, totals in _doublings(runs, experiment.first_length(), budget, workers):
         _require_resolution(network, length)
-        stages.append(readings)
+        stages.append(totals)
         warm_up = length * _WARM_UP if len(stages) == _STAGES else 0.0
         if warm_up and warm_up >= _STAYS_TO_FORGET * stay:
-            trend, measured = Trend(network, stages), readings.since(stages[0])
+            trend, measured = Trend(network, stages), totals.since(stages[0])
             trend.refuse_steady_growth(budget)
             if estimator.imprecision(measured) <= precision and not trend.drifting_node(precision):
                 return estimator.steady_state(measured)
@@ -104,59 +102,89 @@ def replicate_long_run(
     can be compared in pairs. Nothing here checks that they have settled: take `length` from
     `simulate_long_run`, as its `simulated_time` over `RUNS`.
     """
-    total = between("length", length, 0, LONGEST_TIME) / (1 - _WARM_UP)
-    workers = checked_workers(workers)
-    _require_resolution(network, total)
-    net = compile_network(network)
-    runs = _new_runs(network, net, swap, seed, whole("replications", replications, 1, 1_000))
-    budget = max_events // len(runs)
-    with portion(0, _WARM_UP):
-        warm = _extend(runs, total * _WARM_UP, budget, workers)
-    with portion(_WARM_UP, 1):
-        ends = _extend(runs, total, budget, workers)
-    if len(ends) < len(runs):
-        raise _too_few(max_events)
-    estimator = Estimator(network, net)
-    pairs = zip(warm, ends, strict=True)
-    return tuple(estimator.steady_state(end.since(start)) for start, end in pairs)
+    experiment = Experiment(network, swap=swap, seed=seed)
+    totals = experiment.replicate(replications, length, workers, max_events)
+    return tuple(experiment.estimator.steady_state(totals.of_run(k)) for k in range(replications))
 
 
-def _new_runs(
-    network: Network, net: CompiledNetwork, swap: Swap, seed: int, count: int
-) -> list[LongRun]:
-    require_choice("swap", swap, POLICIES)
-    require_long_run(network)
-    return [LongRun(network, net, swap, checked_seed(seed), run) for run in range(count)]
+class Experiment:
+    """The long runs of one network on one seed. The options are those of `Setup`.
 
+    Run i draws the same numbers for the same purposes in every network, and most of all so
+    `by_patient`. So the runs of two networks can be compared in pairs.
+    """
 
-def _first_length(network: Network, net: CompiledNetwork, swap: Swap, seed: int) -> float:
-    """The time that a few events take."""
-    pilot = LongRun(network, net, swap, seed, 0)
-    with portion(0, 0):
-        _extend([pilot], math.inf, _FIRST_EVENTS, workers=1)
-    return pilot.now or 1 / max(node.service_rate for node in network.nodes)
+    def __init__(
+        self,
+        network: Network,
+        *,
+        swap: Swap,
+        seed: int,
+        waits: Iterable[float] = (),
+        by_patient: bool = False,
+    ) -> None:
+        require_choice("swap", swap, POLICIES)
+        self._seed, self._waits = checked_seed(seed), checked_waits(waits)
+        network = in_the_long_run(network)
+        self.setup = Setup(network, swap=swap, by_patient=by_patient)
+        require_long_run(network)
+        self._cycle = repeating_cycle(network)
+        self.estimator = Estimator(self.setup, self._waits, self._cycle)
+
+    def runs(self, count: int) -> list[LongRun]:
+        """So many runs that have not begun."""
+        return [LongRun(self.setup, self._seed, k, self._waits, self._cycle) for k in range(count)]
+
+    def first_length(self) -> float:
+        """The time that a few events take, or one cycle if that is longer."""
+        (pilot,) = self.runs(1)
+        with portion(0, 0):
+            _extend([pilot], math.inf, _FIRST_EVENTS, workers=1)
+        length = pilot.now or 1 / max(node.service_rate for node in self.setup.network.nodes)
+        return max(length, self._cycle.length if self._cycle else 0.0)
+
+    def replicate(
+        self, count: int, length: float, workers: int | None = None, max_events: int = MAX_EVENTS
+    ) -> Snapshot:
+        """The totals of so many runs, each over about `length` after a warm-up of a seventh of it.
+
+        Nothing here checks that the warm-up is long enough.
+        """
+        total = between("length", length, 0, LONGEST_TIME) / (1 - _WARM_UP)
+        total = max(total, 3 * self._cycle.length if self._cycle else 0.0)
+        workers = checked_workers(workers)
+        _require_resolution(self.setup.network, total)
+        runs = self.runs(whole("replications", count, 1, 1_000))
+        budget = max_events // len(runs)
+        with portion(0, _WARM_UP):
+            warm = _extend(runs, total * _WARM_UP, budget, workers)
+        with portion(_WARM_UP, 1):
+            ends = _extend(runs, total, budget, workers)
+        if len(ends) < len(runs):
+            raise _too_few(max_events)
+        return stack(ends).since(stack(warm))
 
 
 def _extend(
     runs: Sequence[LongRun], length: float, budget: int, workers: int | None
-) -> list[Readings]:
-    """The readings of the runs that reach `length` within their budget."""
+) -> list[Snapshot]:
+    """The totals of the runs that reach `length` within their budget."""
     return list(filter(None, complete([run.extend(length, budget) for run in runs], workers)))
 
 
 def _doublings(
     runs: Sequence[LongRun], length: float, budget: int, workers: int | None
-) -> Iterator[tuple[float, Readings]]:
-    """Ever longer runs and their readings, for as long as each run's budget of events lasts."""
+) -> Iterator[tuple[float, Snapshot]]:
+    """Ever longer runs and their totals, for as long as each run's budget of events lasts."""
     done = 0.0
     while (events := max(run.events for run in runs)) <= budget / 2:
         # Nobody knows which doubling will be the last, so each counts for as much as another.
         due = math.log1p(2 * events / _FIRST_EVENTS) / math.log1p(budget / _FIRST_EVENTS)
         with portion(done, due):
-            readings = _extend(runs, length, budget, workers)
-        if len(readings) < len(runs):
+            totals = _extend(runs, length, budget, workers)
+        if len(totals) < len(runs):
             return
-        yield length, stack(readings)
+        yield length, stack(totals)
         length, done = 2 * length, due
 
 

@@ -14,8 +14,8 @@ from deadlock_core.model.options import (
 from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion
 from deadlock_core.results.simulation import Simulation
-from deadlock_core.simulation.cost import event_cost
 from deadlock_core.simulation.engine import RUNNING
+from deadlock_core.simulation.setup import SIMULATION_SCOPE, event_cost
 from deadlock_core.simulation.slices import Job, Slice, join, simulate_slice
 from deadlock_core.simulation.summary import summarise
 
@@ -70,6 +70,7 @@ def plan(
         horizon=None if horizon is None else checked_horizon(horizon),
         max_events=share if max_events is None else whole("max_events", max_events, 1, MAX_EVENTS),
     )
+    SIMULATION_SCOPE.require(network)
     if reason := why_never(network):
         return Simulation("never", job.runs, job.seed, reason=reason)
     if max_events is None and _pilot_ends(job):
@@ -83,7 +84,10 @@ def merge(job: Job, slices: Sequence[Slice]) -> Simulation:
 
 
 def _pilot_ends(job: Job) -> bool:
-    """Whether the first runs all end within a few times their share of the events."""
+    """Whether 16 trial runs all end within 16 times a run's share of the events.
+
+    If so, the budget of every run is raised 128-fold, since few of them will need it.
+    """
     if job.runs < _PILOT_RUNS * _PILOT_SHARES:
         return False
     pilot = replace(job, max_events=_PILOT_SHARES * job.max_events)

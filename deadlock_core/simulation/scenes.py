@@ -6,15 +6,16 @@ from functools import cache
 
 import numpy as np
 
+from deadlock_core.compiled import lean_kernel
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.results.trace import Trace
-from deadlock_core.rules.after_service import finish_service
-from deadlock_core.rules.compiled_network import OUTSIDE
-from deadlock_core.rules.compiler import compile_network
+from deadlock_core.rules.compiled_network import OUTSIDE, CompiledNetwork
 from deadlock_core.rules.digraph import shortcut_applies
-from deadlock_core.rules.state import new_state, reset
+from deadlock_core.rules.events import complete
+from deadlock_core.rules.state import State
 from deadlock_core.simulation.recorder import Recorder
+from deadlock_core.simulation.setup import Setup
 
 _A, _B = range(2)
 _Step = tuple[int, int, int]
@@ -62,6 +63,11 @@ def scenes() -> tuple[Scene, ...]:
     )
 
 
+@lean_kernel
+def _complete(net: CompiledNetwork, state: State, route: int) -> None:
+    complete(net, state, route, 0.0)
+
+
 def _two_nodes(
     servers: tuple[int, int], start: tuple[int, int], routing: list[list[float]]
 ) -> Network:
@@ -75,14 +81,14 @@ def _two_nodes(
 def _scene(
     name: str, title: str, explanation: str, network: Network, steps: Sequence[_Step]
 ) -> Scene:
-    net = compile_network(network)
-    state = new_state(net, len(steps))
-    reset(net, state)
-    recorder = Recorder(network, net, state)
-    recorder.take_stock("start")
+    engine = Setup(network).engine()
+    net, state = engine.net, engine.state
+    state.nodes["customers"] = net.nodes["start"]
+    recorder = Recorder(network, engine)
+    recorder.restart("start")
     for number, (node, server, target) in enumerate(steps, start=1):
         route = int(np.argmax((net.routes["source"] == node) & (net.routes["target"] == target)))
-        finish_service(net, state, route)
+        _complete(net, state, route)
         recorder.time, recorder.number = float(number), number
         recorder.finished((node, server), route)
     deadlocked = bool(recorder.frames[-1].knot)

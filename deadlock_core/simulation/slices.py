@@ -12,21 +12,15 @@ import numpy as np
 from deadlock_core.compiled import Floats, Integers, lean_kernel
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import relevant_nodes
-from deadlock_core.rules.compiled_network import CompiledNetwork
-from deadlock_core.rules.compiler import compile_network
 from deadlock_core.simulation.engine import (
     DEADLOCKED,
-    FIRST_ROOM,
     OUT_OF_ROOM,
     RUNNING,
     UNDEFINED,
     Engine,
-    as_race,
-    events_per_call,
-    new_engine,
-    require_defined,
 )
 from deadlock_core.simulation.loop import advance, begin
+from deadlock_core.simulation.setup import FIRST_ROOM, Setup, events_per_call
 from deadlock_core.simulation.threads import Task, available_cores, complete
 
 _PIECES_PER_WORKER = 8
@@ -64,12 +58,12 @@ class _Results(NamedTuple):
 
 def simulate_slice(job: Job, start: int, stop: int, workers: int | None = None) -> Slice:
     """Simulate the runs from `start` up to, but not including, `stop`."""
-    net = compile_network(job.network, frozenset(relevant_nodes(job.network)))
+    setup = Setup(job.network, kept=frozenset(relevant_nodes(job.network)))
     worthwhile = math.ceil((stop - start) * job.max_events / _SMALLEST_PIECE)
     threads = min(workers or available_cores(), available_cores())
     pieces = min(stop - start, worthwhile, 1 if threads == 1 else threads * _PIECES_PER_WORKER)
     edges = [start + (stop - start) * piece // pieces for piece in range(pieces + 1)]
-    return join(complete([_piece(job, net, *ends) for ends in pairwise(edges)], workers))
+    return join(complete([_piece(job, setup, *ends) for ends in pairwise(edges)], workers))
 
 
 def join(slices: Sequence[Slice]) -> Slice:
@@ -82,25 +76,25 @@ def join(slices: Sequence[Slice]) -> Slice:
     )
 
 
-def _piece(job: Job, net: CompiledNetwork, start: int, stop: int) -> Task[Slice]:
+def _piece(job: Job, setup: Setup, start: int, stop: int) -> Task[Slice]:
     runs, room = stop - start, FIRST_ROOM
     results = _Results(
         times=np.zeros(runs),
         endings=np.zeros(runs, np.int8),
-        knots=np.zeros((runs, math.ceil(len(net.nodes) / 8)), np.uint8),
+        knots=np.zeros((runs, math.ceil(len(job.network.nodes) / 8)), np.uint8),
         events=np.zeros(1, np.int64),
     )
-    engine = as_race(job.network, new_engine(job.network, net, room))
+    engine = setup.fastest_engine(room)
     seed, horizon = np.uint64(job.seed), job.horizon or math.inf
     done, fresh = 0, True
     while done < runs:
         limits = horizon, job.max_events, events_per_call(engine)
         done = _run_some(engine, results, seed, start, done, fresh, *limits)
-        require_defined(job.network, engine)
+        setup.require_defined(engine)
         fresh = bool(engine.clock["status"][0] == OUT_OF_ROOM)
         if fresh:
-            room *= 4
-            engine = as_race(job.network, new_engine(job.network, net, room))
+            room = setup.more_room(engine, room)
+            engine = setup.fastest_engine(room)
         yield min(1.0, (done + int(engine.clock["events"][0]) / job.max_events) / runs)
     return Slice(results.times, results.endings, _count_knots(results), int(results.events[0]))
 

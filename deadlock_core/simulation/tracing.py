@@ -4,30 +4,39 @@ import math
 
 import numpy as np
 
-from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
+from deadlock_core.errors import AccuracyError, TooLargeError
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Vacation
-from deadlock_core.model.options import LONGEST_TIME, MAX_EVENTS, checked_seed, whole
+from deadlock_core.model.options import (
+    LONGEST_TIME,
+    MAX_EVENTS,
+    checked_seed,
+    checked_times,
+    require_choice,
+    whole,
+)
 from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion, report
-from deadlock_core.results.trace import Event, Trace, Vertex
-from deadlock_core.rules.compiler import compile_network
-from deadlock_core.rules.digraph import shortcut_applies
+from deadlock_core.results.long_run import Swap
+from deadlock_core.results.trace import Event, Trace
+from deadlock_core.rules.compiled_network import POLICIES
+from deadlock_core.rules.digraph import DIGRAPH_SCOPE, shortcut_applies
 from deadlock_core.simulation.engine import (
-    ARRIVAL,
     DEADLOCKED,
     EMPTIED,
     OUT_OF_ROOM,
     RUNNING,
     Engine,
-    events_per_call,
-    new_engine,
 )
+from deadlock_core.simulation.frames import MAX_CUSTOMERS, FrameRecorder
+from deadlock_core.simulation.hospital_recorder import HospitalRecorder
 from deadlock_core.simulation.loop import advance, begin
-from deadlock_core.simulation.recorder import MAX_CUSTOMERS, Recorder
+from deadlock_core.simulation.recorder import Recorder
+from deadlock_core.simulation.setup import Setup, events_per_call
 
 MAX_SERVERS = 500
 MAX_KEPT = 10_000
+_MOST_SKIPPED = 20_000_000
 
 
 def trace(
@@ -45,9 +54,10 @@ def trace(
     seed = checked_seed(seed)
     head, tail = whole("head", head, 0, MAX_KEPT), whole("tail", tail, 1, MAX_KEPT)
     max_events = whole("max_events", max_events, 1, MAX_EVENTS)
-    _require_drawable(network)
+    DIGRAPH_SCOPE.require(network)
+    _require_few_servers(network, MAX_SERVERS)
     never = why_never(network)
-    engine = new_engine(network, compile_network(network), MAX_CUSTOMERS)
+    engine = Setup(network).engine(MAX_CUSTOMERS)
     begin(engine, np.uint64(seed), 0)
     with portion(0, 0.3):
         _skip_to(engine, min(head, max_events) if never else max_events)
@@ -58,16 +68,22 @@ def trace(
     skipped = max(0, events - head - tail) if deadlocked else 0
 
     begin(engine, np.uint64(seed), 0)
-    camera = _Camera(network, engine)
+    recorder = (Recorder if engine.hospital is None else HospitalRecorder)(network, engine)
     with portion(0.3, 0.5):
-        camera.film("start", events if deadlocked and not skipped else min(head, events))
+        _record(
+            network,
+            engine,
+            recorder,
+            "start",
+            events if deadlocked and not skipped else min(head, events),
+        )
     if skipped:
         with portion(0.5, 0.8):
             _skip_to(engine, head + skipped)
         with portion(0.8, 1):
-            camera.film("skipped", tail)
+            _record(network, engine, recorder, "skipped", tail)
     return Trace(
-        frames=tuple(camera.recorder.frames),
+        frames=tuple(recorder.frames),
         deadlocked=deadlocked,
         shortcut_applies=shortcut_applies(network),
         events=events,
@@ -77,22 +93,49 @@ def trace(
     )
 
 
-def _require_drawable(network: Network) -> None:
-    if network.blocking != "BAS":
-        raise UnsupportedError(
-            f'A trace shows the state digraph, which needs the blocking "BAS", '
-            f'not "{network.blocking}".'
+def trace_from(
+    network: Network, start: float, *, events: int = 400, seed: int = 0, swap: Swap = "loop"
+) -> Trace:
+    """So many events of an open network under BAS that has been running until a time, with swaps.
+
+    It shows patients in beds, so its frames have no state digraph.
+    """
+    (start,), events = checked_times("start", [start], 1, 1), whole("events", events, 1, MAX_KEPT)
+    require_choice("swap", swap, POLICIES)
+    DIGRAPH_SCOPE.require(network)
+    _require_few_servers(network, MAX_CUSTOMERS)
+    engine = Setup(network, swap=swap, by_patient=True).engine(MAX_CUSTOMERS)
+    begin(engine, np.uint64(checked_seed(seed)), 0)
+    clock = engine.clock[0]
+    while clock["status"] == RUNNING and clock["events"] < _MOST_SKIPPED:
+        advance(engine, start, int(clock["events"]) + events_per_call(engine))
+        report(0.5 * clock["now"] / (start or 1))
+    if clock["status"] == OUT_OF_ROOM:
+        raise TooLargeError(
+            f"More than {MAX_CUSTOMERS:,} patients are present or waiting by time {start:g}, which "
+            "is too many to show. Start earlier."
         )
+    clock["status"] = RUNNING
+    recorder = HospitalRecorder(network, engine, digraphs=False)
+    with portion(0.5, 1):
+        _record(network, engine, recorder, "start", events)
+    reason = "Blocked patients swap beds, so there is no deadlock."
+    return Trace(
+        tuple(recorder.frames), False, False, recorder.number, recorder.time, reason=reason
+    )
+
+
+def _require_few_servers(network: Network, most: int) -> None:
     servers = sum(node.servers or 0 for node in network.nodes)
-    if servers > MAX_SERVERS:
-        raise TooLargeError(f"A trace can show {MAX_SERVERS} servers, not {servers:,}.")
+    if servers > most:
+        raise TooLargeError(f"A trace can show {most:,} servers, not {servers:,}.")
 
 
 def _why_not(status: int, events: int) -> str:
     if status == EMPTIED:
         return "Everybody left before a deadlock could form."
     if status == OUT_OF_ROOM:
-        return f"No deadlock came before {MAX_CUSTOMERS:,} customers were on servers at once."
+        return f"No deadlock came before {MAX_CUSTOMERS:,} customers were present at once."
     return f"No deadlock came within {events:,} events."
 
 
@@ -103,57 +146,40 @@ def _skip_to(engine: Engine, event: int) -> None:
         report(int(clock["events"]) / event)
 
 
-class _Camera:
-    """Steps an engine, and tells a recorder what it did."""
+def _record(
+    network: Network, engine: Engine, recorder: FrameRecorder, first: Event, events: int
+) -> None:
+    """Record the state as it stands, and then step the engine through so many events."""
+    clock = engine.clock[0]
+    vacations = {k: node.vacation for k, node in enumerate(network.nodes) if node.vacation}
+    recorder.time, recorder.number = float(clock["now"]), int(clock["events"])
+    for node, vacation in vacations.items():
+        recorder.on_duty[node] = _changes_before(vacation, recorder.time) % 2 == 0
+    recorder.restart(first)
+    for done in range(events):
+        advance(engine, math.inf, recorder.number + 1)
+        if clock["events"] == recorder.number or (
+            engine.hospital and clock["status"] == OUT_OF_ROOM
+        ):
+            return
+        _record_vacations(recorder, vacations, float(clock["now"]))
+        recorder.time = max(float(clock["now"]), recorder.time if engine.hospital else 0.0)
+        recorder.number = int(clock["events"])
+        recorder.follow_event()
+        report(done / events)
 
-    def __init__(self, network: Network, engine: Engine) -> None:
-        self.recorder = Recorder(network, engine.net, engine.state)
-        self._engine, self._clock = engine, engine.clock[0]
-        self._vacations = {
-            k: node.vacation for k, node in enumerate(network.nodes) if node.vacation
-        }
-        self._servers: dict[int, Vertex] = {}  # where each service under way is, by its order
 
-    def film(self, initial: Event, events: int) -> None:
-        """Record the state as it stands, and then so many events."""
-        recorder, clock = self.recorder, self._clock
-        recorder.time, recorder.number = float(clock["now"]), int(clock["events"])
-        for node, vacation in self._vacations.items():
-            recorder.on_duty[node] = _changes_before(vacation, recorder.time) % 2 == 0
-        self._servers.clear()
-        recorder.take_stock(initial)
-        for done in range(events):
-            self._place_services()
-            advance(self._engine, math.inf, recorder.number + 1)
-            self._change_shifts(float(clock["now"]))
-            recorder.time, recorder.number = float(clock["now"]), int(clock["events"])
-            if clock["latest_service"] == ARRIVAL:
-                recorder.arrived(int(clock["latest_node"]))
-            else:
-                recorder.finished(self._servers.pop(clock["latest_service"]), clock["latest_route"])
-            report(done / events)
-        recorder.newly_seated.clear()
-
-    def _place_services(self) -> None:
-        """Match the new services of each node to its newly taken servers, in order."""
-        agenda = self._engine.agenda[: self._clock["under_way"]]
-        entries = zip(agenda["subject"].tolist(), agenda["order"].tolist(), strict=True)
-        started = sorted(entry for entry in entries if entry[1] not in self._servers)
-        for (_, order), server in zip(started, sorted(self.recorder.newly_seated), strict=True):
-            self._servers[order] = server
-        self.recorder.newly_seated.clear()
-
-    def _change_shifts(self, time: float) -> None:
-        """Record who went off or on duty before a time, leaving out cycles without an event."""
-        changes = []
-        for node, vacation in self._vacations.items():
-            seen, due = (_changes_before(vacation, t) for t in (self.recorder.time, time))
-            shown = min(due - seen, 2 - (due - seen) % 2)
-            changes += [(_change_time(vacation, k), k, node) for k in range(due - shown, due)]
-        for moment, change, node in sorted(changes):
-            self.recorder.time = max(self.recorder.time, moment)
-            self.recorder.on_duty[node] = change % 2 == 1
-            self.recorder.record("on_duty" if change % 2 else "off_duty", node)
+def _record_vacations(recorder: FrameRecorder, vacations: dict[int, Vacation], time: float) -> None:
+    """Record who went off or on duty before a time, leaving out cycles without an event."""
+    changes = []
+    for node, vacation in vacations.items():
+        seen, due = (_changes_before(vacation, t) for t in (recorder.time, time))
+        shown = min(due - seen, 2 - (due - seen) % 2)
+        changes += [(_change_time(vacation, k), k, node) for k in range(due - shown, due)]
+    for moment, change, node in sorted(changes):
+        recorder.time = max(recorder.time, moment)
+        recorder.on_duty[node] = change % 2 == 1
+        recorder.record_duty(node)
 
 
 def _changes_before(vacation: Vacation, time: float) -> int:

@@ -6,10 +6,12 @@ import numpy as np
 
 from deadlock_core.compiled import Flags, Floats
 from deadlock_core.errors import TooLargeError, UnstableError
+from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.network import Network, starting_customers
 from deadlock_core.model.node import Node
 from deadlock_core.model.structure import visited_nodes
-from deadlock_core.simulation.snapshots import Readings
+from deadlock_core.model.values import LARGEST
+from deadlock_core.simulation.snapshots import Snapshot
 
 _CROWD = 1_000
 _MANY = 100
@@ -19,35 +21,43 @@ _BEYOND_CHANCE = 3.0
 
 def slowest_stay(network: Network) -> float:
     """The longest time for which any one service, or schedule, carries a memory of the start."""
-    return max((_memory(network.nodes[node]) for node in visited_nodes(network)), default=0.0)
+    visited = visited_nodes(network)
+    nodes = (kind.nodes[index] for kind in customer_classes(network) for index in visited)
+    return max(map(_memory, nodes), default=0.0)
 
 
 def _memory(node: Node) -> float:
-    # What is left of a very variable service, seen at a random moment, is much more than its mean.
-    stay = max(1.0, (1 + (node.service_cv or 0) ** 2) / 2) / node.service_rate
+    delays = (*node.discharge_delays, *node.transfer_delays.values())
+    stay = _residual(1 / node.service_rate, node.service_cv)
+    stay += max((_residual(delay.mean, delay.cv) for delay in delays), default=0.0)
     if node.vacation is None:
         return stay
     cycle = node.vacation.on_duty + node.vacation.off_duty
     return max(cycle, stay * cycle / node.vacation.on_duty)
 
 
-class Trend:
-    """The customers at each node in each run, just after the warm-up and in the latest half."""
+def _residual(mean: float, cv: float | None) -> float:
+    """What is left of a very variable time, seen at a random moment, is more than its mean."""
+    return mean * max(1.0, (1 + (cv or 0) ** 2) / 2)
 
-    def __init__(self, network: Network, stages: Sequence[Readings]) -> None:
+
+class Trend:
+    """The customers at each node and on its list, after the warm-up and in the latest half."""
+
+    def __init__(self, network: Network, stages: Sequence[Snapshot]) -> None:
         self._network = network
         self._early = _mean_customers(stages[1].since(stages[0]))
         self._late = _mean_customers(stages[-1].since(stages[-2]))
         self._change = self._late - self._early
         self._room = np.array(
-            [min(node.capacity or np.inf, network.population or np.inf) for node in network.nodes]
+            [min(_room(node), network.population or np.inf) for node in network.nodes]
         )
 
     def drifting_node(self, precision: float) -> str | None:
         """A node whose level has changed by more than chance and the precision allow."""
         change = np.abs(self._change.mean(axis=0))
         matters = change > precision * np.maximum(self._late.mean(axis=0), 1)
-        return self._first((matters & self._significant()) | self._marching())
+        return self._first((matters & self._significant()) | self._moving_one_way())
 
     def refuse_steady_growth(self, events: int) -> None:
         """Raise if a queue has grown in proportion to time in every run. No stable one does.
@@ -71,16 +81,18 @@ class Trend:
         self._refuse_endless(
             growing, "grows without end, or settles too slowly for the simulation to tell"
         )
-        self._refuse_unsettled(self._marching() | (growing & (self._change.mean(axis=0) > _MANY)))
+        self._refuse_unsettled(
+            self._moving_one_way() | (growing & (self._change.mean(axis=0) > _MANY))
+        )
 
     def _in_proportion(self, crowd: int) -> Flags:
         growing: Flags = (self._late - np.maximum(3 * self._early, crowd)).min(axis=0) > 0
         return growing
 
-    def _marching(self) -> Flags:
+    def _moving_one_way(self) -> Flags:
         """Where every run has moved one way, which a huge level would hide as a tiny share."""
-        marching: Flags = (self._change.min(axis=0) > 1) | (self._change.max(axis=0) < -1)
-        return marching
+        moving: Flags = (self._change.min(axis=0) > 1) | (self._change.max(axis=0) < -1)
+        return moving
 
     def _significant(self) -> Flags:
         change = self._change
@@ -107,5 +119,11 @@ class Trend:
         return self._network.names[int(nodes.argmax())] if nodes.any() else None
 
 
-def _mean_customers(readings: Readings) -> Floats:
-    return readings.customer_time / readings.time
+def _room(node: Node) -> float:
+    """The most that a node and its list hold. Where patients give up, a list has some limit."""
+    listed = LARGEST if node.patience else np.inf
+    return (node.capacity or np.inf) + (listed if node.list_places is None else node.list_places)
+
+
+def _mean_customers(totals: Snapshot) -> Floats:
+    return (totals.level("customers") + totals.level("listed")) / totals.time

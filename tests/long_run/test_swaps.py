@@ -1,23 +1,30 @@
-from deadlock_core.rules.after_service import finish_service
+from deadlock_core.compiled import lean_kernel
 from deadlock_core.rules.compiler import compile_network
-from deadlock_core.rules.state import new_state, reset
-from deadlock_core.rules.swaps import POLICIES, swap
+from deadlock_core.rules.events import complete
+from deadlock_core.rules.state import new_state
 from tests.networks import network
+
+
+@lean_kernel
+def end_service(net, state, route):
+    complete(net, state, route, 0.0)
 
 
 def swaps(servers, blockings, policy):
     """What moves after each blocking, such as "AB", among full nodes that all lead to all."""
     size = len(servers)
     nodes = [(0, 1, count, 0) for count in servers]
-    net = compile_network(network(*nodes, routing=[[1 / size] * size] * size, start=servers))
+    full = network(*nodes, routing=[[1 / size] * size] * size, start=servers)
+    net = compile_network(full, swap=policy)
     names = [chr(65 + route["source"]) + chr(65 + route["target"]) for route in net.routes]
     state = new_state(net, sum(servers))
-    reset(net, state)
+    state.nodes["customers"] = servers
     moved = []
     for route in map(names.index, blockings.split()):
-        assert finish_service(net, state, route)
-        swap(net, state, route, POLICIES[policy])
-        moved.append(" ".join(sorted(names[r] for r in state.moves[: state.tally["moves"][0]])))
+        end_service(net, state, route)
+        assert state.outcome["blocked_route"] == route
+        moves = state.effects["route"][: state.outcome["effects"][0]]
+        moved.append(" ".join(sorted(names[move] for move in moves)))
         assert state.nodes["customers"].tolist() == servers
     return moved
 

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from deadlock_core import DeadlockError
+from deadlock_core.compiled import lean_kernel
+from deadlock_core.rules.after_service import block_on
 from deadlock_core.rules.compiler import compile_network
 from deadlock_core.rules.digraph import (
     find_knots,
@@ -10,7 +12,7 @@ from deadlock_core.rules.digraph import (
     state_digraph,
 )
 from deadlock_core.rules.knots import find_knot
-from deadlock_core.rules.state import block, new_state
+from deadlock_core.rules.state import new_state
 from tests.networks import network
 
 
@@ -50,6 +52,12 @@ def test_the_shortcut_applies_in_the_three_cases_of_theorem_2(servers, applies):
     assert shortcut_applies(with_servers(*servers)) is applies
 
 
+@lean_kernel
+def block_and_look(net, state, route):
+    block_on(net, state, route, 0.0)
+    return find_knot(net, state, route)
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_the_fast_check_finds_the_knot_of_the_digraph(seed):
     rng = np.random.default_rng(seed)
@@ -62,9 +70,9 @@ def test_the_fast_check_finds_the_knot_of_the_digraph(seed):
     for node in rng.permutation(np.repeat(np.arange(size), servers)):
         target = int(rng.integers(size))
         route = int(node) * size + target
-        block(net, state, route)
+        size_of_knot = block_and_look(net, state, route)
         blocked[source.names[node]].append(source.names[target])
-        fast = {source.names[k] for k in state.found[: find_knot(net, state, route)]}
+        fast = {source.names[k] for k in state.found[:size_of_knot]}
         digraph = state_digraph(source, blocked)
         assert fast == {name for knot in find_knots(digraph) for name, _ in knot}
         if has_sinkless_component(digraph) != bool(fast):

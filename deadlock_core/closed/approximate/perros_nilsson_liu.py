@@ -32,8 +32,8 @@ from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import visit_ratios
 from deadlock_core.progress import portion
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
+from deadlock_core.rules.compiled_network import POLICIES
 from deadlock_core.rules.compiler import compile_network
-from deadlock_core.rules.swaps import POLICIES
 
 NAME = "perros-nilsson-liu"
 

@@ -1,0 +1,42 @@
+"""A network's levels through time, from its start."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.long_run import Levels
+
+BAND = (5, 25, 50, 75, 95)
+"""The percentiles of a forecast's band."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeForecast(Levels):
+    """The levels of one node, or of all together, at each time of a forecast."""
+
+    name: str
+    percentiles: Mapping[str, Mapping[int, tuple[float, ...]]]
+    """By the name of a level and then by percentile: the band in which single runs lie. It shows
+    what chance can do, and unlike the `margins` of the means it does not shrink with more runs."""
+    totals: Mapping[str, Estimate]
+    """From time 0 to the last time. Counts: `arrivals` from outside, `turned_away`, `gave_up`,
+    `admissions`, `overflowed` and `departures`. Patients times time: `occupied_time`,
+    `blocked_time`, `delayed_time`, `queued_time` and `listed_time`. Also `open_time` and `cost`.
+    `mean_wait`, `chance_of_waiting` and `waits_over[T]` are over those who were given a bed, and so
+    leave out whoever is still waiting at the end."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast:
+    """Independent runs from the network's start, read after all events at each of the `times`."""
+
+    times: tuple[float, ...]
+    nodes: tuple[NodeForecast, ...]
+    overall: NodeForecast
+    """The sums over all nodes."""
+    runs: int
+    seed: int
+    kind: Literal["simulated"] = "simulated"
+    note: str | None = None
+    """What the forecast assumes, such as that those present at the start begin a fresh stay."""
