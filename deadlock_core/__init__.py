@@ -38,7 +38,7 @@ from deadlock_core.errors import (
     UnsupportedError,
 )
 from deadlock_core.fitting.check import check_fit
-from deadlock_core.formats import load_network, save_network
+from deadlock_core.formats import ReadingWarning, load_network, save_network
 from deadlock_core.formats.records import fit_network
 from deadlock_core.formats.tools.ciw_export import to_ciw
 from deadlock_core.formats.tools.ciw_import import from_ciw
@@ -92,6 +92,7 @@ __all__ = [
     "Node",
     "NodeMeasures",
     "Pattern",
+    "ReadingWarning",
     "Simulation",
     "SteadyState",
     "Sweep",

@@ -1,19 +1,67 @@
-"""What the subcommands share: the file argument, tables, JSON and the progress bar."""
+"""What the subcommands share: reading a network, tables, JSON and the progress bar."""
 
 import json
-from argparse import ArgumentParser
+import sys
+import warnings
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from tqdm import tqdm
 
-from deadlock_core import watch_progress
+from deadlock_core import Network, ReadingWarning, load_network, watch_progress
 
 
 def add_file_arguments(parser: ArgumentParser) -> None:
-    """The arguments of every command that reads a network."""
+    """The arguments of every command that reads a network, with the choices for a table."""
     parser.add_argument("file", metavar="FILE", help="a network file")
+    parser.add_argument(
+        "calendar", metavar="CALENDAR", nargs="?", help="the other file of a PathSimR pair"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    group = parser.add_argument_group("reading a table")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet that holds the units")
+    for flag, metavar, words in (
+        ("--column", "ROLE=HEADING", "what a column means, as in beds=Lits or ignore=Cost"),
+        ("--unit", "UNIT=HEADING", "a column's unit, as in week=Admissions or percent=ICU"),
+    ):
+        group.add_argument(
+            flag, type=_pair, action="append", default=[], metavar=metavar, help=words
+        )
+    for flag, words in (("--skip", "leave out this row"), ("--keep", "read this row as a unit")):
+        group.add_argument(flag, action="append", default=[], metavar="NAME", help=words)
+    group.add_argument("--time-unit", metavar="UNIT", help="that of results, and of bare numbers")
+    group.add_argument("--encoding", metavar="NAME", help="that of a CSV file, such as cp1250")
+    group.add_argument("--decimal-mark", choices=[".", ","], metavar="MARK", help='"." or ","')
+
+
+def network_from(options: Namespace) -> Network:
+    """The network that the arguments name. What was assumed or not read goes to standard error."""
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always", ReadingWarning)
+        network = load_network(
+            options.file,
+            options.calendar,
+            sheet=options.sheet,
+            columns=dict(options.column),
+            units=dict(options.unit),
+            skip=options.skip,
+            keep=options.keep,
+            time_unit=options.time_unit,
+            encoding=options.encoding,
+            decimal_mark=options.decimal_mark,
+        )
+    for notice in notices:
+        print(f"deadlock: warning: {notice.message}", file=sys.stderr)
+    return network
+
+
+def _pair(text: str) -> tuple[str, str]:
+    """The heading and the choice in CHOICE=HEADING."""
+    choice, _, heading = text.partition("=")
+    if not choice or not heading:
+        raise ArgumentTypeError(f'"{text}" must be a choice, an equals sign and a heading')
+    return heading, choice
 
 
 def print_json(content: Mapping[str, object]) -> None:

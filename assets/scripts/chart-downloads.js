@@ -4,9 +4,11 @@
 (() => {
   const text = (label) => deadlock.unescaped(label);
 
-  // A spreadsheet would run text that starts like a formula.
+  // A spreadsheet would run text that starts like a formula. One that expects another separator
+  // starts a new cell after a semicolon or a tab. The library's CSV files have the same guard.
+  const FORMULA = /(^|[;\t])(?=['"\s]{0,200}[-=+@－＝＋＠])/g;
   const cell = (value) =>
-    typeof value === "string" ? `"${value.replace(/^\s*[=+\-@]/, "'$&").replaceAll('"', '""')}"` : (value ?? "");
+    typeof value === "string" ? `"${value.replace(FORMULA, "$1'").replaceAll('"', '""')}"` : (value ?? "");
 
   function csv({ data, layout }) {
     const traces = data.filter((trace) => trace.meta !== "decor");

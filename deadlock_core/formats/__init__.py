@@ -1,27 +1,35 @@
-"""Network files in JSON, CSV and .xlsx, and tables of results for spreadsheets."""
+"""Network files: JSON, CSV, workbooks and PathSimR's pairs. Also tables of results."""
 
-import re
-from collections.abc import Mapping
+import warnings
+from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.formats.cells import Rows
-from deadlock_core.formats.csv_file import decode, find_separator, read_csv, write_csv
-from deadlock_core.formats.json_file import read_json, write_json
-from deadlock_core.formats.limits import MAX_FILE_BYTES
+from deadlock_core.formats.choices import Choices
+from deadlock_core.formats.csv_file import write_csv
+from deadlock_core.formats.json_file import write_json
+from deadlock_core.formats.limits import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES
+from deadlock_core.formats.notices import ReadingWarning
 from deadlock_core.formats.numbers import read_number
 from deadlock_core.formats.quantities import Quantity, read_quantity
-from deadlock_core.formats.table_writer import network_rows
+from deadlock_core.formats.tables.writer import network_rows, network_sheets, single_table
 from deadlock_core.formats.template import NOTES
+from deadlock_core.formats.understanding import File, Understanding, understand
+from deadlock_core.formats.workbooks import is_workbook
 from deadlock_core.model.network import Network
 from deadlock_core.presets import hospital_and_community
 
 __all__ = [
     "MAX_FILE_BYTES",
+    "Choices",
+    "File",
     "Quantity",
+    "ReadingWarning",
     "Rows",
+    "Understanding",
     "load_network",
     "network_rows",
     "read_network",
@@ -29,27 +37,59 @@ __all__ = [
     "read_quantity",
     "read_sheet",
     "save_network",
+    "understand",
     "write_csv",
     "write_network",
     "write_template",
     "write_workbook",
 ]
 
-_ZIP, _OLD_OFFICE, _PDF = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0", b"%PDF-"
 
+def load_network(
+    path: str | PathLike[str],
+    calendar: str | PathLike[str] | None = None,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    skip: Collection[str] = (),
+    keep: Collection[str] = (),
+    time_unit: str | None = None,
+    encoding: str | None = None,
+    decimal_mark: str | None = None,
+) -> Network:
+    """Read a network from JSON, CSV, .xlsx, .xls or .ods, or from PathSimR's two files.
 
-def load_network(path: str | PathLike[str]) -> Network:
-    """Read a network from a JSON, CSV or .xlsx file."""
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise NetworkError(f'Cannot read "{path}": {error.strerror}.') from None
-    return read_network(content, Path(path).name)
+        load_network("wards.xlsx", columns={"Lits": "beds"}, units={"Admissions": "week"})
+
+    `calendar` is the other file of a PathSimR pair, in either order, or a second table such as a
+    list of transfers. The other arguments override what would be guessed of a table:
+
+    - `sheet`: the sheet that holds the units.
+    - `columns`: by heading or address, a meaning such as "beds", "to:ICU" or "ignore".
+    - `units`: by heading or address, a unit of time, or "percent", "fraction" or "count".
+    - `skip`, `keep`: the names of rows to leave out, and of rows to read as units.
+    - `time_unit`: the network's unit of time, and that of numbers which state none.
+    - `encoding`, `decimal_mark`: those of a CSV file, such as "cp1250" and ",".
+
+    Whatever was assumed or not read is told as a `ReadingWarning`. Raises `NetworkError`, which
+    lists every mistake with its cell.
+    """
+    skip, keep = ([names] if isinstance(names, str) else names for names in (skip, keep))
+    choices = Choices(
+        sheet, columns or {}, units or {}, skip, keep, time_unit, encoding, decimal_mark
+    )
+    files = [_opened(each) for each in (path, calendar) if each is not None]
+    return _network(understand(files, choices))
 
 
 def save_network(network: Network, path: str | PathLike[str]) -> None:
-    """Write a network to a file of the kind that its extension names: .json, .csv or .xlsx."""
+    """Write a network to a file of the kind that its extension names: .json, .csv or .xlsx.
+
+        save_network(presets.geneva(), "geneva.xlsx")
+
+    Raises `NetworkError` if the file cannot be written, or if its kind cannot hold a field.
+    """
     content = write_network(network, Path(path).suffix.lower().removeprefix("."))
     try:
         Path(path).write_bytes(content)
@@ -57,38 +97,17 @@ def save_network(network: Network, path: str | PathLike[str]) -> None:
         raise NetworkError(f'Cannot write "{path}": {error.strerror}.') from None
 
 
-def read_network(content: bytes, filename: str) -> Network:
-    """The network in the bytes of a file. The content shows its kind; the name only breaks ties."""
-    _require_size(content)
-    if content.startswith(_ZIP):
-        # Importing openpyxl would slow the start of every command.
-        from deadlock_core.formats.excel_reader import read_xlsx
-
-        return read_xlsx(content)
-    if content.startswith(_OLD_OFFICE):
-        raise NetworkError(
-            "This is an old .xls workbook, or one with a password. "
-            "Save it as .xlsx, without a password, or as CSV."
-        )
-    text = decode(content)[0].lstrip()
-    if not text:
-        raise NetworkError("The file is empty.")
-    if content.startswith(_PDF) or re.match(r"<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise NetworkError("This is a PDF, a web page or XML. Save the table as .xlsx or CSV.")
-    could_be_json = text.startswith(("{", "[")) or filename.lower().endswith(".json")
-    if re.match(r'\{\s*"', text) or (could_be_json and not find_separator(text)):
-        return read_json(content)
-    return read_csv(content)
+def read_network(content: bytes, filename: str, choices: Choices | None = None) -> Network:
+    """The network in the bytes of a file, with the warnings and errors of `load_network`."""
+    return _network(understand([File(filename, content)], choices))
 
 
 def read_sheet(content: bytes, name: str) -> Network | None:
     """The network on a workbook's sheet of this name. None if the file has no such table."""
-    _require_size(content)
-    if not content.startswith(_ZIP):
+    if not is_workbook(content):
         return None
-    from deadlock_core.formats.excel_reader import read_xlsx_sheet
-
-    return read_xlsx_sheet(content, name)
+    found = understand([File("", content)], Choices(sheet=name))
+    return _network(found) if found.tables else None
 
 
 def write_network(network: Network, kind: str) -> bytes:
@@ -97,7 +116,7 @@ def write_network(network: Network, kind: str) -> bytes:
         case "json":
             return write_json(network)
         case "csv":
-            return write_csv(network_rows(network))
+            return write_csv(single_table(network))
         case "xlsx":
             return write_workbook(network, {})
     raise NetworkError(f'A network can be saved as .json, .csv or .xlsx, but not as ".{kind}".')
@@ -105,19 +124,31 @@ def write_network(network: Network, kind: str) -> bytes:
 
 def write_workbook(network: Network, sheets: Mapping[str, Rows]) -> bytes:
     """An .xlsx file that loads as the network, with further sheets by name, each header first."""
-    from deadlock_core.formats.excel_writer import write_xlsx
+    # Importing openpyxl would slow the start of every command.
+    from deadlock_core.formats.workbooks.writer import write_xlsx
 
-    return write_xlsx(network, sheets)
+    return write_xlsx(network_sheets(network), sheets)
 
 
 def write_template(kind: Literal["csv", "xlsx"]) -> bytes:
-    """A small hospital to type over. The workbook has a sheet of notes."""
+    """A small hospital to type over, in a planner's words. The workbook has a sheet of notes."""
     example = hospital_and_community()
     if kind == "xlsx":
         return write_workbook(example, {"Notes": NOTES})
-    return write_network(example, kind)
+    return write_csv(single_table(example, in_words=True))
 
 
-def _require_size(content: bytes) -> None:
-    if len(content) > MAX_FILE_BYTES:
-        raise NetworkError(f"A network file can be at most {MAX_FILE_BYTES // 10**6} MB.")
+def _opened(path: str | PathLike[str]) -> File:
+    try:
+        with Path(path).open("rb") as file:
+            return File(Path(path).name, file.read(MAX_WORKBOOK_BYTES + 1))
+    except OSError as error:
+        raise NetworkError(f'Cannot read "{path}": {error.strerror}.') from None
+
+
+def _network(found: Understanding) -> Network:
+    if found.network is None:
+        raise found.report.error()
+    for note in found.report.notices:
+        warnings.warn(str(note), ReadingWarning, stacklevel=3)
+    return found.network

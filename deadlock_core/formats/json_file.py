@@ -3,8 +3,11 @@
 import json
 from typing import Any
 
+from pydantic import BaseModel
+
 from deadlock_core.errors import NetworkError
 from deadlock_core.formats.limits import MAX_JSON_DEPTH, MAX_JSON_VALUES
+from deadlock_core.model.fields import Field, fields_of
 from deadlock_core.model.network import Network
 
 
@@ -26,19 +29,45 @@ def read_json(content: bytes) -> Network:
     except (RecursionError, ValueError):
         raise NetworkError("The file is nested too deeply, or holds an endless number.") from None
     _check_size(data)
-    return Network.from_dict(data)
+    return Network.from_dict(_in_usual_case(data, Network))
 
 
 def write_json(network: Network) -> bytes:
     """The JSON file of a network, with a line for each node and each row of the routing."""
-    fields = []
-    for key, value in network.to_dict().items():
-        if key in ("nodes", "routing"):
+    fields, data = [], network.to_dict()
+    _check_size(data)
+    for key, value in data.items():
+        if key in ("nodes", "routing", "groups"):
             rows = ",\n".join(f"    {json.dumps(row, ensure_ascii=False)}" for row in value)
             fields.append(f'  "{key}": [\n{rows}\n  ]')
         else:
             fields.append(f'  "{key}": {json.dumps(value, ensure_ascii=False)}')
     return ("{\n" + ",\n".join(fields) + "\n}\n").encode()
+
+
+def _in_usual_case(data: Any, model: type[BaseModel]) -> Any:
+    """An object with its keys and keywords in the letter case that the model has them in."""
+    if not isinstance(data, dict):
+        return data
+    fields = fields_of(model)
+    pairs = [(key.lower() if key.lower() in fields else key, value) for key, value in data.items()]
+    return {
+        key: _value_in_usual_case(value, fields[key]) if key in fields else value
+        for key, value in _without_repeats(pairs).items()
+    }
+
+
+def _value_in_usual_case(value: Any, field: Field) -> Any:
+    if isinstance(value, str):
+        words = (*field.choices, field.default) if isinstance(field.default, str) else field.choices
+        return next((word for word in words if word.lower() == value.lower()), value)
+    if field.part is None:
+        return value
+    if isinstance(value, list):
+        return [_in_usual_case(inner, field.part) for inner in value]
+    if field.kind is dict and isinstance(value, dict):
+        return {name: _in_usual_case(inner, field.part) for name, inner in value.items()}
+    return _in_usual_case(value, field.part)
 
 
 def _check_size(data: object) -> None:

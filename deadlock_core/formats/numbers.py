@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from deadlock_core.errors import NetworkError
@@ -47,6 +47,19 @@ def read_number(text: str, *, decimal_mark: str | None = ".") -> float:
 def is_number(text: str) -> bool:
     """Whether a text has the form of a number."""
     return _parse(text) is not None
+
+
+def could_be_thousands(text: str) -> bool:
+    """Whether a number such as "1,234" could have decimals or thousands."""
+    return _DECIMALS_OR_THOUSANDS.fullmatch(text) is not None
+
+
+def padded_thousands(texts: Sequence[str]) -> str | None:
+    """The point in a column such as 1.200, 150: with three decimals it would have 150.000."""
+    padded = next((text for text in texts if could_be_thousands(text) and text[-1] == "0"), None)
+    return (
+        padded[-4] if padded and any(text.isdecimal() and text != "0" for text in texts) else None
+    )
 
 
 def is_percentage(text: str) -> bool:

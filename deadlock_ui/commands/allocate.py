@@ -11,12 +11,17 @@ from deadlock_core import (
     allocate_buffers,
     apply_allocation,
     deadlock_freedom,
-    load_network,
     save_network,
 )
 from deadlock_core.buffers.allocation import DEFAULT_TIME_LIMIT
 from deadlock_ui.framework.wording import counted, number, percent
-from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
+from deadlock_ui.terminal import (
+    add_file_arguments,
+    network_from,
+    print_json,
+    print_table,
+    progress_bar,
+)
 
 _METHODS = {"cactus": "BUFFER", "integer": "integer programming", "total": "the total capacity"}
 
@@ -45,7 +50,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    network = load_network(options.file)
+    network = network_from(options)
     freedom = deadlock_freedom(network, population=options.population)
     with progress_bar():
         allocation = allocate_buffers(

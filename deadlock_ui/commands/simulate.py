@@ -3,9 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict, replace
 
-from deadlock_core import Network, Simulation, load_network, simulate
+from deadlock_core import Network, Simulation, simulate
 from deadlock_ui.framework.wording import counted, duration, number, percent
-from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
+from deadlock_ui.terminal import (
+    add_file_arguments,
+    network_from,
+    print_json,
+    print_table,
+    progress_bar,
+)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    network = load_network(options.file)
+    network = network_from(options)
     with progress_bar():
         answer = simulate(
             network,

@@ -8,12 +8,17 @@ from deadlock_core import (
     Network,
     NodeMeasures,
     SteadyState,
-    load_network,
     long_run_methods,
     steady_state,
 )
 from deadlock_ui.framework.wording import counted, duration, number, percent, units
-from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
+from deadlock_ui.terminal import (
+    add_file_arguments,
+    network_from,
+    print_json,
+    print_table,
+    progress_bar,
+)
 
 _COLUMNS = {
     "throughput": "Throughput",
@@ -47,7 +52,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    network = load_network(options.file)
+    network = network_from(options)
     with progress_bar():
         answer = steady_state(
             network,

@@ -3,10 +3,16 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 
-from deadlock_core import load_network, sweep
+from deadlock_core import sweep
 from deadlock_core.analysis.sweeps import spaced_values
 from deadlock_ui.framework.wording import BEYOND_RANGE, number, units
-from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
+from deadlock_ui.terminal import (
+    add_file_arguments,
+    network_from,
+    print_json,
+    print_table,
+    progress_bar,
+)
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -20,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    network = load_network(options.file)
+    network = network_from(options)
     values = spaced_values(network, options.vary, options.first, options.last, options.points)
     with progress_bar():
         curve = sweep(network, options.vary, values)

@@ -11,11 +11,16 @@ from deadlock_core import (
     TimeToDeadlock,
     TooLargeError,
     deadlock_distribution,
-    load_network,
     time_to_deadlock,
 )
 from deadlock_ui.framework.wording import counted, duration, number, percent, units
-from deadlock_ui.terminal import add_file_arguments, print_json, print_table, progress_bar
+from deadlock_ui.terminal import (
+    add_file_arguments,
+    network_from,
+    print_json,
+    print_table,
+    progress_bar,
+)
 
 # On a larger chain the distribution takes far longer than the mean, so it waits to be asked for.
 _MAX_STATES_UNASKED = 20_000
@@ -43,7 +48,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    network = load_network(options.file)
+    network = network_from(options)
     how = {"method": options.method, "step": options.step}
     with progress_bar():
         distribution = deadlock_distribution(network, **how) if options.at else None

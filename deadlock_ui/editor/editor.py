@@ -15,7 +15,7 @@ from deadlock_core.formats import (
     write_network,
     write_template,
 )
-from deadlock_core.formats.cells import shown
+from deadlock_core.formats.numbers import shown
 from deadlock_core.model.values import MAX_NODES
 from deadlock_ui.editor.draft import LONGEST_TEXT, draft_of, read_draft
 from deadlock_ui.editor.files import KINDS, download, uploaded

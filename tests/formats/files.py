@@ -6,13 +6,33 @@ from pathlib import Path
 
 import openpyxl
 
-from deadlock_core.formats import read_network
+from deadlock_core.formats import Choices, File, understand
 
 SAMPLES = Path(__file__).parent / "samples"
 
 
+def understood(content, **choices):
+    """What is made of bytes, or of a text whose lines may be indented."""
+    if isinstance(content, str):
+        content = "\n".join(line.strip(" ") for line in content.strip("\n").split("\n")).encode()
+    return understand([File("a", content)], Choices(**choices))
+
+
+def read(content, **choices):
+    found = understood(content, **choices)
+    if found.network is None:
+        raise found.report.error()
+    return found.network
+
+
+def notices(content, **choices):
+    found = understood(content, **choices)
+    assert not found.report.mistakes
+    return "\n".join(map(str, found.report.notices))
+
+
 def table(*lines):
-    return read_network("\n".join(lines).encode(), "a.csv")
+    return read("\n".join(lines).encode())
 
 
 def workbook(edit=None, **sheets):

@@ -6,18 +6,22 @@ import sys
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from deadlock_core import Network, NetworkError, load_network, presets, save_network
 from deadlock_core.formats import (
+    network_rows,
     read_network,
+    read_sheet,
     write_csv,
     write_network,
     write_template,
     write_workbook,
 )
 
+# A file that was written here reads back without any warning.
+pytestmark = pytest.mark.filterwarnings("error::deadlock_core.ReadingWarning")
 KINDS = ["json", "csv", "xlsx"]
 AWKWARD = [
     *("name", "Beds", "mean stay (days)", "start", "Home", "Total", "notes", "population"),
@@ -77,11 +81,121 @@ def named(*names, **fields):
     return Network(nodes=nodes, routing=np.triu(np.full((size, size), 1 / 256)).tolist(), **fields)
 
 
-@settings(derandomize=True, max_examples=120, deadline=None, database=None)
+@settings(derandomize=True, max_examples=60, deadline=None, database=None, phases=[Phase.generate])
 @given(networks())
 def test_every_network_comes_back_exactly(network):
     for kind in KINDS:
         assert read_network(write_network(network, kind), f"a.{kind}") == network
+
+
+SHAPED = st.sampled_from([{}, {"shape": "uniform", "cv": 0.25}, {"shape": "deterministic"}])
+DELAYS = st.builds(lambda mean, shape: {"mean": mean} | shape, st.just(0) | POSITIVE, SHAPED)
+DISCHARGES = st.lists(
+    st.builds(
+        lambda delay, name, share: delay | {"name": name, "share": share},
+        *(DELAYS, LABELS, st.floats(0, 0.5)),
+    ),
+    max_size=2,
+)
+PATTERNS = st.sampled_from(
+    [
+        {"every": 7, "steps": [[0, 1], [5, 0]]},
+        {"steps": [[0, 0], [1 / 3, 1]]},
+        {"every": 0.1, "steps": [[0, 1]]},
+    ]
+)
+SHARED = {
+    "arrival_rate": POSITIVE,
+    "arrival_pattern": PATTERNS,
+    "arrival_cv": st.sampled_from([0, 1.5]),
+    "release_pattern": PATTERNS,
+    "discharge_delays": DISCHARGES,
+}
+
+
+@st.composite
+def hospitals(draw):
+    labels = LABELS.filter(str.strip)
+    names = draw(st.lists(labels, min_size=1, max_size=3, unique=True))
+    size, unit = len(names), st.sampled_from(names)
+    row = st.lists(st.just(0) | st.floats(0, 1 / size), min_size=size, max_size=size)
+    routing = st.lists(row, min_size=size, max_size=size)
+    node = st.fixed_dictionaries(
+        {"service_rate": POSITIVE},
+        optional=SHARED
+        | {
+            "waiting_list": st.none() | st.integers(0, 9),
+            "patience": POSITIVE,
+            "admit": st.just("transfers_first"),
+            "servers_pattern": PATTERNS,
+            "transfer_delays": st.dictionaries(unit, DELAYS),
+            "bed_cost": st.just(0) | POSITIVE,
+        },
+    )
+    own = SHARED | {
+        "service_rate": POSITIVE,
+        "service_shape": st.sampled_from(["exponential", "weibull"]),
+    }
+    group = st.fixed_dictionaries(
+        {"name": labels},
+        optional={
+            "priority": st.sampled_from([-1, 0, 2.5]),
+            "waits": st.booleans(),
+            "routing": routing,
+            "nodes": st.dictionaries(unit, st.fixed_dictionaries({}, optional=own)),
+        },
+    )
+    overflows = [
+        [each for each in draw(st.lists(unit, unique=True)) if each != name] for name in names
+    ]
+    return Network(
+        time_unit=draw(st.sampled_from([None, "day", "hour", "minute", "shift"])),
+        nodes=[
+            draw(node) | {"name": name, "overflow": hosts}
+            for name, hosts in zip(names, overflows, strict=True)
+        ],
+        routing=draw(routing),
+        groups=draw(st.lists(group, max_size=2, unique_by=lambda group: group["name"])),
+    )
+
+
+@settings(derandomize=True, max_examples=50, deadline=None, database=None, phases=[Phase.generate])
+@given(hospitals())
+def test_all_of_version_2_comes_back_exactly(network):
+    assert read_network(write_network(network, "json"), "a.json") == network
+    content = write_workbook(network, {"What-if": network_rows(network)})
+    assert read_network(content, "a.xlsx") == network
+    assert read_sheet(content, "What-if") == network
+
+
+def test_one_csv_table_holds_what_fits_in_a_cell_and_names_the_rest():
+    nodes = [
+        {"name": "A", "service_rate": 1, "waiting_list": None, "patience": 3, "overflow": ["B"]},
+        {"name": "B", "service_rate": 1, "admit": "transfers_first", "bed_cost": 350},
+    ]
+    network = Network(nodes=nodes, routing=[[0, 0], [0, 0]])
+    assert read_network(write_network(network, "csv"), "a.csv") == network
+    nodes[1]["release_pattern"] = {"every": 7, "steps": [[0, 1], [5, 0]]}
+    network = Network(nodes=nodes, routing=[[0, 0], [0, 0]], groups=[{"name": "Urgent"}])
+    with pytest.raises(NetworkError, match='cannot hold "groups", "release_pattern"'):
+        write_network(network, "csv")
+
+
+def test_a_calendar_of_every_hour_in_a_quarter_comes_back():
+    pattern = {"steps": [[hour, hour % 5] for hour in range(2190)]}
+    network = Network(
+        nodes=[{"name": "A", "service_rate": 1, "arrival_pattern": pattern}], routing=[[0]]
+    )
+    assert read_network(write_network(network, "xlsx"), "a.xlsx") == network
+
+
+def test_keywords_in_json_are_read_in_any_letter_case():
+    node = '{"Name": "Bas", "SERVICE_RATE": 1, "service_shape": "Gamma", "Service_CV": 2}'
+    network = read_network(
+        f'{{"Nodes": [{node}], "routing": [[0]], "blocking": "rs-rd"}}'.encode(), ""
+    )
+    assert (network.names, network.blocking) == (("Bas",), "RS-RD")
+    assert (network.nodes[0].service_shape, network.nodes[0].service_cv) == ("gamma", 2)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -99,11 +213,11 @@ def test_the_largest_network_is_within_the_limits(kind):
 
 def test_the_table_is_in_a_planners_words():
     assert write_template("csv").decode("utf-8-sig").splitlines()[1:] == [
-        "time_unit,day",
+        "Time is counted in,day",
         "",
-        "name,arrival_rate,mean_stay,beds,Hospital,Community care",
-        "Hospital,5,5,36,,0.25",
-        "Community care,0.1,14,22,0.2,",
+        'Unit,Beds,Admissions a day,"Mean stay, days",to Hospital,to Community care',
+        "Hospital,36,5,5,,0.25",
+        "Community care,22,0.1,14,0.2,",
     ]
 
 

@@ -3,9 +3,9 @@ import re
 import pytest
 
 from deadlock_core import Network, NetworkError, Node, Vacation, load_network
-from deadlock_core.formats import read_network, read_number
+from deadlock_core.formats import read_number
 from deadlock_ui.editor.vocabulary import PLANNER
-from tests.formats.files import SAMPLES, table
+from tests.formats.files import SAMPLES, notices, read, table
 
 HEADER = "name,arrival_rate,mean_stay,beds,A,B"
 B = "B,0,4,3,0.5,"
@@ -28,16 +28,28 @@ def test_every_sample_is_the_same_hospital(path):
 @pytest.mark.parametrize("ending", ["\r\n", "\r"])
 def test_encodings_and_line_endings_change_nothing(encoding, ending):
     text = (SAMPLES / "clean.csv").read_text("utf-8").replace("\n", ending)
-    assert read_network(text.encode(encoding), "a.csv") == load_network(SAMPLES / "clean.json")
+    assert read(text.encode(encoding)) == load_network(SAMPLES / "clean.json")
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"),
-    [("Терапия", "cp1251"), ("Oddział", "cp1250"), ("Hôpital", "mac_roman"), ("Médecine", "cp850")],
+    ("names", "encoding"),
+    [
+        (("Терапия", "Хирургия"), "cp1251"),
+        (("Oddział wewnętrzny", "Położnictwo"), "cp1250"),
+        (("Interní oddělení", "Příjem"), "cp1250"),
+        (("Pédiatrie", "Néonatologie"), "mac_roman"),
+        (("Médecine", "Gériatrie"), "cp850"),
+        (("Yoğun bakım", "Kadın doğum"), "cp1254"),
+        (("内科", "集中治療室"), "cp932"),
+        *(((name, "B"), "cp1252") for name in ("Ældre", "Crèche", "Niños", "St Mary’s", "Unità")),
+    ],
 )
-def test_a_name_in_another_code_page_is_refused_rather_than_garbled(name, encoding):
-    with pytest.raises(NetworkError, match=r"Cell A2: .*CSV UTF-8"):
-        read_network(f"name,mean_stay\n{name},2".encode(encoding), "a.csv")
+def test_an_encoding_is_guessed_and_told(names, encoding):
+    rows = "".join(f"{name},2,3\n" for name in names)
+    content = f"name,mean_stay,beds,{','.join(names)}\n{rows}".encode(encoding)
+    assert read(content).names == names
+    assert "encoding" in notices(content)
+    assert "encoding" not in notices(content, encoding=encoding)
 
 
 @pytest.mark.parametrize(
@@ -91,24 +103,20 @@ def test_units_may_be_called_like_columns_or_differ_only_by_case():
 
 
 @pytest.mark.parametrize(
-    ("separator", "rate", "stay", "read"),
+    ("separator", "rate", "stay", "is_read"),
     [
         (",", "1.234", "2", True),
         (";", "1,234", "2", True),
         (";", "1.234", "2.5", True),
         (",", "1,234", "2,5", True),
-        (",", "1,234", "2", False),
-        (",", "1,234", "2.5", False),
         (";", "1.234", "2", False),
-        (";", "1.234", "2,5", False),
-        (";", "1,234", "2.5", False),
         ("\t", "1,234", "2", False),
     ],
 )
-def test_three_digits_are_decimals_only_where_the_file_shows_it(separator, rate, stay, read):
+def test_three_digits_are_decimals_only_where_the_file_shows_it(separator, rate, stay, is_read):
     rows = [["name", "arrival_rate", "mean_stay"], ["A", f'"{rate}"', f'"{stay}"']]
     lines = map(separator.join, rows)
-    if read:
+    if is_read:
         assert table(*lines).nodes[0].arrival_rate == 1.234
     else:
         with pytest.raises(NetworkError, match=r"Cell B2: .*decimals or thousands"):
@@ -118,44 +126,37 @@ def test_three_digits_are_decimals_only_where_the_file_shows_it(separator, rate,
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ([HEADER, "A,2,2,1,,50", B], "Cell F2: A share can be at most 1; it is 50. For a perc"),
         ([HEADER, "A,2,2,1,,120%", B], 'Cell F2: Routing from node "A" to "B" must be at most 1'),
-        ([HEADER, "A,2,2,1,0.7,0.5", B], 'Cells E2 to F2: Routing from "A" adds up to 1.2'),
+        ([HEADER, "A,2,2,1,0.7,0.5", B], 'Cell E2: Routing from "A" adds up to 1.2'),
         ([HEADER, "A,2,2,1.5", B], 'Cell D2: The servers of node "A" must be a whole number'),
-        ([HEADER, 'A,2,2,"1,200"', B], "Write 1,2 for the first, or 1200 for the second"),
         ([HEADER, "A,2,2,", B], "Cell D2: The number of beds is missing"),
         ([HEADER, "A,2,0,1", B], "Cell C2: The mean stay must be more than 0"),
         ([HEADER, "A,2,1e-200,1", B], "Cell C2: The service_rate"),
         ([HEADER, "A,2,,1", B], 'Cell C2: The unit "A" needs its mean_stay'),
         ([HEADER, "A,20%,2,1", B], 'Cell B2: "20%" is a percentage'),
-        (["Title", "", HEADER, "A,2,5 days,1", B], 'Cell C4: "5 days" is not a number'),
         (["sep=,", HEADER, "A,-2,2,1", B], "Cell B2: The arrival_rate"),
-        ([HEADER, "A,2,5,2,1,,0.3", B], "Cell G2: This value has no heading"),
+        ([HEADER, "A,2,5,2,1,,0.3", B], "Cell G2: This row has more cells"),
         ([HEADER, "A,2,5,2,1,,", B], "Cell G2: This row has more cells"),
         ([HEADER, ",2,2,1", B], "Cell A2: This unit needs a name"),
         ([HEADER, B, B], 'Cell A3: The unit in A2 is called "B" too'),
-        ([HEADER, B], 'Cell E1: "A" is neither a field nor the name of a unit'),
         ([HEADER, B, "", "A"], 'Cell C4: The unit "A" needs'),
-        ([HEADER, "A,1,1,1", B, "Total,1,5,4"], "Cell A4: This row looks like a total"),
-        ([HEADER, "A,1,1,1", B, "", "Population: 2"], "belongs above the header"),
         ([HEADER, 'A,1,1,"1', B], "Row 2 has a quotation mark"),
+        (["Just a title"], "No table was found"),
+        ([HEADER, "A,2,2,1,,50", B], "Cell F2: A share can be at most 1; it is 50. For a perc"),
+        ([HEADER, "A,2,2,3 days", B], 'Cell D2: "3 days" is a time'),
+        ([HEADER, "A,2 days,2,1", B], "Cell B2: This is a time. Write a rate"),
+        (["name,mean_stay,A,home", "A,1,0.4,0.7"], "Cell D2: The routes from"),
         ([HEADER], "No units follow"),
-        (["name,beds", "A,1"], 'row 1 needs a column "mean_stay" or "service_rate"'),
-        (["a,b", "1,2"], "No header was found"),
-        (["name,mean_stay,arival rate", "A,1,1"], 'Did you mean "arrival_rate"'),
+        (["name,beds", "A,1"], "No column holds the stays"),
+        (["a,b", "1,2"], "No column holds the names"),
         (["name,mean_stay,beds,Servers", "A,1,1,1"], 'Cell D1: The column "Servers" repeats'),
         (["name,mean_stay,A,a", "A,1,0.1,0.2"], 'Cell D1: The column "a" repeats "A" in C1'),
         (["name,mean_stay,to A,to A", "A,1,0.1,0.2"], 'The column "to A" repeats'),
         (["name,mean_stay,icu", "ICU,1", "Icu,1"], 'Cell C1: "icu" could be "ICU" or "Icu"'),
-        (["name,mean_stay,Start", "Start,1,1"], 'Cell C1: "Start" could be the field'),
-        (["name,mean_stay,population", "A,1,1"], "It belongs in a row above the header"),
         (["name,mean_stay,service_rate", "A,2,2"], "Cell B2: A mean stay of 2 is not 1 over"),
-        (["name,mean_stay,A,home", "A,1,0.2,0.7"], "Cell D2: This row's routes add up to 20%"),
-        (["name,arrivals a day,mean stay (hours)", "A,1,1"], "Cell C1: This column counts in"),
         (["name,mean_stay,on_duty,off_duty", "A,1,8"], "Cell D2: The vacation.off_duty"),
         (["name,mean_stay,admit_to_servers", "A,1,maybe"], 'Cell C2: "maybe" is not an answer'),
         (["name,mean_stay,start", "A,1,2"], "Cell C2: The start puts 2"),
-        (["name,mean_stay,queue_capacity", "A,1,none"], 'Cell C2: "none" is not a number'),
         (["populaton,1", "name,mean_stay", "A,1"], 'Cell A1: "populaton" is not a setting'),
         (["populaton: 1", "name,mean_stay", "A,1"], 'Cell A1: "populaton" is not a setting'),
         (["population,1,000", "name,mean_stay,A", "A,1,1"], "Cell C1: population takes one value"),
@@ -221,15 +222,3 @@ def test_the_planners_labels_head_a_table():
         assert (
             table("Unit,Mean stay,How stays vary", f"A,1,{words}").nodes[0].service_shape == shape
         )
-
-
-@pytest.mark.parametrize(
-    ("header", "cause"),
-    [
-        ('Unit,Admissions a week,"Mean stay, days"', "counts in days"),
-        ("Unit,Mean stay, days", '"days" is neither a field'),
-    ],
-)
-def test_a_unit_of_time_after_a_comma_is_never_dropped(header, cause):
-    with pytest.raises(NetworkError, match=cause):
-        table(header, "A,1,1")

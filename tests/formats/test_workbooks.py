@@ -3,15 +3,10 @@ import datetime
 import pytest
 
 from deadlock_core import NetworkError
-from deadlock_core.formats import read_network
-from tests.formats.files import patched, workbook
+from tests.formats.files import notices, patched, read, workbook
 
 HEADER = ["name", "mean_stay", "beds", "A"]
 TABLE = [HEADER, ["A", 2, 3, 0.25]]
-
-
-def read(content):
-    return read_network(content, "a.xlsx")
 
 
 def formatted(address, number_format):
@@ -41,7 +36,7 @@ def test_a_number_can_be_a_name():
     ("value", "cause"),
     [
         (datetime.date(2025, 5, 1), "holds a date"),
-        (datetime.time(2, 30), "holds a date or a time"),
+        (datetime.time(2, 30), "is not a share"),
         ("=1/4", "no stored result"),
         ("#DIV/0!", "#DIV/0!"),
         (True, "not a number"),
@@ -68,12 +63,14 @@ def test_a_formula_gives_its_stored_result_but_not_a_placeholder():
         read(zero)
 
 
-@pytest.mark.parametrize("value", [0.25, "25%"])
-def test_a_number_merged_over_two_units_is_refused(value):
-    rows = [["Title"], HEADER, ["A", 2, 3, value], ["B", 2, 3]]
+def test_a_merged_share_is_each_units_but_merged_beds_are_refused():
+    rows = [["Title"], HEADER, ["A", 2, 3, 0.25], ["B", 2, 3]]
     assert read(workbook(lambda sheet: sheet.merge_cells("A1:D1"), S=rows)).names == ("A", "B")
-    with pytest.raises(NetworkError, match="Cell D4: This cell is merged"):
-        read(workbook(lambda sheet: sheet.merge_cells("D3:D4"), S=rows))
+    shared = workbook(lambda sheet: sheet.merge_cells("D3:D4"), S=rows)
+    assert read(shared).routing == ((0.25, 0), (0.25, 0))
+    assert "Cell D4: This merged cell" in notices(shared)
+    with pytest.raises(NetworkError, match="Cell C4: This cell is merged"):
+        read(workbook(lambda sheet: sheet.merge_cells("C3:C4"), S=rows))
 
 
 def test_a_size_declared_too_small_loses_no_cells():
@@ -88,5 +85,5 @@ def test_the_sheet_to_read_is_never_guessed():
     assert read(workbook(Old=other, network=TABLE)) == expected
     hidden = workbook(lambda sheet: setattr(sheet, "sheet_state", "hidden"), Old=other, New=TABLE)
     assert read(hidden) == expected
-    with pytest.raises(NetworkError, match='"Old" and "New" both hold a network'):
+    with pytest.raises(NetworkError, match='"Old" and "New" each hold a network'):
         read(workbook(Old=other, New=TABLE))

@@ -9,11 +9,11 @@ import polars as pl
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.fitting.stays import NO_GROUP, Account, Codes, Stays, Times, in_parallel
-from deadlock_core.formats.headings import squeeze
 from deadlock_core.formats.records.date_text import NOTHING, is_nothing, is_serial
 from deadlock_core.formats.records.dates import DateOrder, Dates, date_order, read_dates
 from deadlock_core.formats.records.roles import ROLES, Columns
 from deadlock_core.formats.records.table import RecordTable
+from deadlock_core.formats.tables.vocabulary import squeeze
 from deadlock_core.model.values import MAX_GROUPS, MAX_NODES
 
 _MOST_GUESSED_GROUPS = 12

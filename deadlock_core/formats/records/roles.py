@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from deadlock_core.errors import NetworkError
-from deadlock_core.formats.headings import keyword
 from deadlock_core.formats.records.date_text import (
     is_nothing,
     is_serial,
     is_time_of_day,
     match_date,
 )
+from deadlock_core.formats.tables.vocabulary import keyword
 from deadlock_core.spelling import suggestion
 
 
