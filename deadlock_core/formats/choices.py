@@ -24,6 +24,12 @@ class Choices:
     decimal_mark: str | None = None
     _matched: set[str] = field(default_factory=set, init=False)
 
+    @property
+    def concern_tables(self) -> bool:
+        """Whether anything was chosen that only a table can take."""
+        rows = self.skip or self.keep
+        return bool(self.sheet or self.columns or self.units or rows or self.time_unit)
+
     def meaning_of(self, cell: Cell, text: str) -> str | None:
         """The meaning chosen for the column with this heading."""
         key = self._find(self.columns, cell, text)

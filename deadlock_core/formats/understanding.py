@@ -67,7 +67,7 @@ def _read(files: Sequence[File], choices: Choices, found: Understanding) -> None
         text, guessed = decode(file.content, choices.encoding)
         if _is_json(text.lstrip(), file.name):
             found.format = "JSON"
-            if len(files) > 1 or replace(choices, encoding=None) != Choices():
+            if len(files) > 1 or choices.concern_tables:
                 raise NetworkError(
                     "A JSON file holds a whole network. Give it alone, with no choices."
                 )

@@ -163,8 +163,8 @@ CLEAN = [
     + LIST,
     (
         "Parameter,Unit,AMU,Elderly care,Ward 7\nBeds,,30,48,26\nArrivals,per day,14,1,2\n"
-"Mean stay,days,1.5,12,6"
-"\n"
+        "Mean stay,days,1.5,12,6"
+        "\n"
         "\n,Elderly care,Ward 7\nAMU,20%,15%\nWard 7,5%,"
     ),
     (UNITS + LIST).replace(",", ";").replace("1.5", "1,5"),
