@@ -3,7 +3,7 @@
 
 (() => {
   const { html, setProps } = deadlock;
-  const POLL_MS = 150;
+  const [POLL_MS, REFINE_MS] = [150, 700];
   const timers = new Map();
 
   function poll(panel, cancel = false) {
@@ -22,9 +22,14 @@
     element.classList.remove("triggering");
   }
 
-  deadlock.widgets.job = (element, { state, panel, share, words, leads }) => {
-    if (leads) triggerFollowers(element, panel);
+  deadlock.widgets.job = (element, { state, panel, share, words, leads, shows }) => {
+    const { values } = deadlock.link;
+    // While a result is refined its followers poll for themselves, unless the link has changed.
+    const unchanged = state === "refining" && element.shown?.[0] === shows && element.shown[1] === values();
+    element.shown = [shows, values()];
+    if (leads && !unchanged) triggerFollowers(element, panel);
     clearTimeout(timers.get(panel));
+    if (state === "refining") timers.set(panel, setTimeout(poll, REFINE_MS, panel));
     const working = state === "working";
     if (element.dataset.state !== state) {
       element.dataset.state = state ?? "new";

@@ -66,6 +66,7 @@
       const rule = Object.hasOwn(form.live, key) && form.live[key];
       if (!rule || !fieldOf(key)) return Boolean(rule) && !rule.demand;
       if (rule.options) return rule.options.includes(values[key] ?? "");
+      if (!rule.demand) return true;
       return values[key] && !deadlock.fields.problemWith(key, values[key], values);
     };
     if (!keys.every(fitsItsControl)) return rebuild(values, fresh);

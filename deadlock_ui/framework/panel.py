@@ -28,7 +28,7 @@ class Panel:
 
     The function may `ask` for the results of jobs, and is called again until they are ready. A
     DeadlockError is shown as a message in the panel's place. `assets/scripts/jobs.js` shows the
-    progress and polls.
+    progress and polls. What it makes of a provisional result is shown, and later replaced.
     """
 
     def __init__(self, name: str, show: Show, doing: str, after: "Panel | None") -> None:
@@ -72,7 +72,7 @@ class Panel:
         if polled and isinstance(poll, dict) and poll.get("cancel"):
             release(watcher)
             children, status = None, {"state": "stopped", "words": "Cancelled."}
-        elif self._follows and _status(trigger).get("state") != "done":
+        elif self._follows and _status(trigger).get("state") not in ("done", "refining"):
             release(watcher)
             children, status = no_update, {"state": "held"}
         else:
@@ -85,7 +85,7 @@ class Panel:
 
     def _attempt(self, link: Link, watcher: Watcher) -> tuple[Children, dict[str, Any]]:
         try:
-            with asking(watcher):
+            with asking(watcher) as asker:
                 children = self._show(link)
         except Pending as pending:
             words = f"{self._doing}…" if pending.started else "Waiting for a free worker…"
@@ -100,8 +100,9 @@ class Panel:
             log_failure(error)
             return None, {"state": "stopped", "words": "Something went wrong on the server."}
         # A panel whose keys did not change is left alone, with its zoom and whatever is unfolded.
-        shows = hashlib.sha256(json.dumps([link.used, link.problems]).encode()).hexdigest()
-        return children, {"state": "done", "shows": shows}
+        shown = json.dumps([link.used, link.problems, asker.provisional])
+        shows = hashlib.sha256(shown.encode()).hexdigest()
+        return children, {"state": "refining" if asker.provisional else "done", "shows": shows}
 
 
 def _trigger() -> object:

@@ -1,7 +1,7 @@
 """How a panel gets the results of jobs: at once, or by being called again until they are ready."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -31,31 +31,37 @@ class Pending(BaseException):
 
 
 @dataclass
-class _Asker:
+class Asker:
+    """One call of a panel, and the jobs that it has asked for."""
+
     watcher: Watcher
     deadline: float
     keys: set[str] = field(default_factory=set)
+    provisional: list[str] = field(default_factory=list)
+    """The keys of results that were given while better ones are being worked out."""
 
 
-_asker: ContextVar[_Asker] = ContextVar("asker")
-_latest: dict[Watcher, _Asker] = {}
+_asker: ContextVar[Asker] = ContextVar("asker")
+_latest: dict[Watcher, Asker] = {}
 """Requests overlap while a slider moves. Only a watcher's latest may start or stop its jobs."""
 _lock = RLock()
 
 
 @contextmanager
-def asking(watcher: Watcher) -> Iterator[None]:
+def asking(watcher: Watcher) -> Iterator[Asker]:
     """Allow `ask` inside the block, on behalf of a watcher.
 
     On leaving, the watcher's earlier jobs that the block did not ask for again are released.
     """
-    asker = _Asker(watcher, time.monotonic() + _WAIT)
+    asker = Asker(watcher, time.monotonic() + _WAIT)
     token = _asker.set(asker)
     with _lock:
         _latest[watcher] = asker
     unfinished: set[str] = set()
     try:
-        yield
+        yield asker
+        if asker.provisional:
+            unfinished = asker.keys
     except Pending:
         unfinished = asker.keys
         raise
@@ -99,6 +105,30 @@ def ask_all(jobs: Sequence[Job[Result]]) -> list[Result]:
     return [results[job.key] for job in jobs]
 
 
+def ask_in_stages(
+    stages: Sequence[Job[Result]], suffices: Callable[[Result], bool] = lambda _: False
+) -> tuple[Result, bool]:
+    """The best result so far of ever more thorough jobs, and whether it is the final one.
+
+    The jobs run one after another, until the last or one whose result `suffices`. Meanwhile the
+    panel shows what it has, and is called again. Raises as `ask` does until the first is done.
+    """
+    asker = _asker.get()
+    cached = ((k, fetch(stages[k].key)) for k in reversed(range(len(stages))))
+    stage, result = next((pair for pair in cached if pair[1] is not MISSING), (0, MISSING))
+    if result is MISSING:
+        result = ask(stages[0])
+    while stage + 1 < len(stages) and not suffices(result):
+        following = stages[stage + 1]
+        asker.keys.add(following.key)
+        (submission,) = _watch(asker, [following])
+        if not submission.done.is_set():
+            asker.provisional.append(stages[stage].key)
+            return result, False
+        stage, result = stage + 1, ask(following)
+    return result, True
+
+
 def answering() -> bool:
     """Whether any quick job is under way."""
     with _lock:
@@ -110,7 +140,7 @@ def usual_threads() -> int:
     return 2 * available_cores()
 
 
-def _watch(asker: _Asker, jobs: Sequence[Job[Result]]) -> list[Submission]:
+def _watch(asker: Asker, jobs: Sequence[Job[Result]]) -> list[Submission]:
     if not jobs:
         return []
     with _lock:

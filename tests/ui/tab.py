@@ -158,11 +158,13 @@ class Tab:
         while True:
             outputs = call(name, given)
             status = json.loads(outputs[f"{name}-job"]["data-spec"])
-            assert status["state"] in ("done", "working"), f"{name}: {status}"
+            assert status["state"] in ("done", "working", "refining"), f"{name}: {status}"
             if status["state"] == "done":
                 return outputs
             if time.monotonic() > deadline:
-                return call(name, given | {f"{name}-poll": {"cancel": True}}, changed=1)
+                cancelled = call(name, given | {f"{name}-poll": {"cancel": True}}, changed=1)
+                return outputs if status["state"] == "refining" else cancelled
+            time.sleep(0.1 * (status["state"] == "refining"))
 
     def _keep(self, name, outputs):
         tree = outputs.get(name, {}).get("children")
