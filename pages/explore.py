@@ -34,6 +34,7 @@ from deadlock_ui.jobs.asking import ask
 from deadlock_ui.jobs.job import quick
 
 _STATES_SOLVED_UNASKED = 10_000
+_FOR_PLANNERS = "See who waits, and what more beds, a hard winter or weekend discharges would do."
 
 
 @register_page(
@@ -50,7 +51,7 @@ def explore(link: Link) -> Children:
     scenario = read_scenario(link)
     read_pinned(link)
     read_requests(link)
-    return workbench(
+    bench = workbench(
         scenario_controls(link, scenario),
         answer(380),
         section(
@@ -68,6 +69,11 @@ def explore(link: Link) -> Children:
         ),
         check_section(link, scenario, check()),
     )
+    way_in = [
+        html.Span([html.Strong("Planning hospital beds? "), _FOR_PLANNERS]),
+        page_link("Open the planner", "/planner", {}, "primary"),
+    ]
+    return [html.Div(way_in, className="notice way-in"), bench]
 
 
 @panel("explore-answer")

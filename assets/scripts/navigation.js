@@ -79,9 +79,11 @@
     recalled: (what) => (what === "pin" ? pick(deadlock.link.values(), ["pin"]) : what && recall(what)),
   };
 
+  // On a phone the pages are folded behind this button.
+  deadlock.actions.toggleMenu = (button) => (button.ariaExpanded = String(button.ariaExpanded !== "true"));
+
   deadlock.widgets.navigation = (nav) => {
     const current = [...nav.children].find((link) => bare(link.pathname) === bare(location.pathname));
     current?.setAttribute("aria-current", "page");
-    if (current) nav.scrollLeft = current.offsetLeft - nav.clientWidth / 2;
   };
 })();

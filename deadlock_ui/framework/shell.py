@@ -28,10 +28,12 @@ def shell(app: dash.Dash) -> Component:
     copy = button(
         [_icon("link"), html.Span("Copy link")], id="copy-link", **data(action="copyLink")
     )
+    menu = button("Pages", "menu", **data(action="toggleMenu"), **aria(expanded="false"))
     header = html.Header(
         [
             html.A("Skip to the content", href="#content", className="skip", **data(action="skip")),
             html.A([logo, "Deadlock Explorer"], href=app.get_relative_path("/"), className="brand"),
+            menu,
             html.Nav(links, **data(widget="navigation", spec="{}"), **aria(label="Pages")),
             html.Div([copy, theme], className="row tools"),
         ]
