@@ -44,6 +44,7 @@
     for (let pass = 0; pass < passes; pass++) {
       for (let one = 0; one < places.length; one++) {
         for (let other = 0; other < one; other++) {
+          if (places[one].layer !== places[other].layer) continue;
           const before = reach(one) + reach(other);
           exchange(one, other);
           if (reach(one) + reach(other) > before - 1) exchange(one, other);
@@ -54,16 +55,17 @@
   }
 
   // Of a few curves between two boxes, the one that passes behind the fewest others.
-  function clearest(places, source, target) {
+  function clearest(places, source, target, straight) {
     const [from, to] = [places[source], places[target]];
-    if (places.length === 2) return between(from, to);
+    if (places.length === 2 && !straight) return between(from, to);
     const others = places.length > MOST_ON_A_RING ? [] : places.filter((place) => place !== from && place !== to);
     const covers = (place, { x, y }) =>
       Math.abs(x - place.x) < place.width / 2 + 12 && Math.abs(y - place.y) < place.height / 2 + 12;
     const hidden = (curve) =>
       [1, 2, 3, 4, 5, 6, 7, 8, 9].filter((step) => others.some((place) => covers(place, along(curve, step / 10))))
         .length;
-    const curves = [0.1, 0.2, -0.03, -0.15, 0.3, -0.26].map((bend) => between(from, to, bend));
+    const bends = straight ? [0.001, 0.15, -0.15, 0.3, -0.3, 0.45, -0.45] : [0.1, 0.2, -0.03, -0.15, 0.3, -0.26];
+    const curves = bends.map((bend) => between(from, to, bend));
     return curves.reduce((best, curve) => (hidden(curve) < hidden(best) ? curve : best));
   }
 
@@ -115,20 +117,25 @@
     ];
   }
 
-  deadlock.widgets.flow = (element, { label: title, boxes, arrows }) => {
+  deadlock.widgets.flow = (element, { label: title, boxes, arrows, pathway }) => {
     const longest = (box) =>
       Math.max(Math.min(box.name.length, 24) * 9 + 16, ...box.lines.map((line) => line.length * 6.9));
     const width = Math.max(64, ...boxes.map(longest)) + 2 * PAD;
     const height = (1 + Math.max(...boxes.map((box) => box.lines.length))) * LINE + 2 * PAD;
     const room = element.clientWidth || NARROW;
-    const ring = ringed(boxes.length, room);
+    const layered = pathway && deadlock.layered(boxes.length, arrows, { width, height, room, scale: SMALLEST_SCALE });
+    const ring = !layered && ringed(boxes.length, room);
     const ranked = arrows.toSorted((one, other) => other.weight - one.weight);
     // On a grid, long arrows pass behind boxes, so the heavy ones are kept short.
     const pullOf = (weight) => (!ring && weight > ranked[0].weight / 3 ? 8 : 1);
-    const places = untangle(spots(boxes.length, width, height, room), arrows, pullOf);
+    const places = untangle(layered || spots(boxes.length, width, height, room), arrows, pullOf);
     const side = (index) => (ring && places[index].y > 1 ? 1 : -1);
+    const routes = new Set(arrows.map(({ source, target }) => `${source} ${target}`));
     const curve = ({ source, target }) =>
-      source === target ? loop(places[source], side(source), 40) : clearest(places, source, target);
+      source === target
+        ? loop(places[source], side(source), 40)
+        : clearest(places, source, target, layered && !routes.has(`${target} ${source}`));
+    const roomy = ring || (layered && boxes.length <= MOST_ON_A_RING);
 
     const scale = {
       heaviest: ranked[0]?.weight,
@@ -136,9 +143,10 @@
       crowded: arrows.length > CROWD,
     };
     const cutoff = ranked[MOST_LABELS] ? Math.max(ranked[MOST_LABELS].weight, scale.heaviest / 8) : -1;
+    const curves = new Map(arrows.map((route) => [route, curve(route)]));
     const drawn = ranked.reverse().map((route) => ({
       ...route,
-      parts: drawArrow(route, curve(route), scale, route.weight > cutoff && ring && !scale.crowded),
+      parts: drawArrow(route, curves.get(route), scale, route.weight > cutoff && roomy && !scale.crowded),
     }));
     const shapes = boxes.map((box, index) => drawBox(box, places[index]));
 
@@ -163,7 +171,14 @@
         : boxes.length === 2
           ? 30
           : 6;
-    const picture = canvas(places, { across: 24, above: margin(-1), below: margin(1), zoom: 1.1, label: title });
+    const bends = layered ? [...curves.values()].map((points) => ({ ...along(points, 0.5), radius: 24 })) : [];
+    const picture = canvas([...places, ...bends], {
+      across: 24,
+      above: margin(-1),
+      below: margin(1),
+      zoom: 1.1,
+      label: title,
+    });
     picture.setAttribute("role", "group");
     picture.style.minWidth = `${SMALLEST_SCALE * picture.viewBox.baseVal.width}px`;
     element.replaceChildren(

@@ -34,7 +34,12 @@ class Arrow:
     lit: bool = False
 
 
-def flow(label: str, boxes: Sequence[Box], arrows: Sequence[Arrow]) -> Component:
-    """The diagram. Up to twelve boxes go on a ring whose order depends on the routes alone."""
+def flow(
+    label: str, boxes: Sequence[Box], arrows: Sequence[Arrow], *, pathway: bool = False
+) -> Component:
+    """The diagram. Up to twelve boxes go on a ring whose order depends on the routes alone.
+
+    With `pathway`, the boxes follow the direction of the arrows if most of the weight goes one way.
+    """
     spec = {"label": label, "boxes": [*map(asdict, boxes)], "arrows": [*map(asdict, arrows)]}
-    return widget("flow", spec)
+    return widget("flow", spec | {"pathway": pathway})
