@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from deadlock_core.errors import NetworkError
-from deadlock_core.formats.cells import Sheet
+from deadlock_core.formats.cells import Cell, Sheet
 from deadlock_core.formats.choices import Choices
 from deadlock_core.formats.csv_file import ENCODINGS, decode, header_separator, read_csv
 from deadlock_core.formats.json_file import read_json
@@ -39,6 +39,8 @@ class Understanding:
     """Every table that was found, with that of the units first."""
     names: list[str] = field(default_factory=list)
     """The names of the units, which are known even if there is a mistake."""
+    titles: list[str] = field(default_factory=list)
+    """The titles of all the sheets."""
     sheets: list[str] = field(default_factory=list)
     """The sheets that could hold the units."""
     encoding: str | None = None
@@ -50,7 +52,13 @@ def understand(files: Sequence[File], choices: Choices | None = None) -> Underst
     found = Understanding()
     with found.report.at(None):
         _read(files, replace(choices or Choices()), found)
+    found.report.mistakes.sort(key=lambda note: _order(note.cell, found.titles))
     return found
+
+
+def _order(cell: Cell | None, titles: list[str]) -> tuple[int, ...]:
+    """Mistakes are listed as they stand in the file, after those that have no cell."""
+    return (titles.index(cell.sheet), cell.row, cell.column) if cell else ()
 
 
 def _read(files: Sequence[File], choices: Choices, found: Understanding) -> None:
@@ -77,6 +85,7 @@ def _read(files: Sequence[File], choices: Choices, found: Understanding) -> None
         found.encoding = guessed or choices.encoding or found.encoding
         if guessed:
             _tell_of_encoding(sheets[-1], guessed, found.report)
+    found.titles = [sheet.title for sheet in sheets]
     if is_pathsimr(sheets):
         found.format = "PathSimR"
         found.network = read_pathsimr(sheets, choices.time_unit, found.report)

@@ -8,23 +8,17 @@ from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, Network
-from deadlock_core.formats import (
-    MAX_FILE_BYTES,
-    read_network,
-    read_sheet,
-    write_network,
-    write_template,
-)
-from deadlock_core.formats.numbers import shown
+from deadlock_core.formats import write_network, write_template
 from deadlock_core.model.values import MAX_NODES
 from deadlock_ui.editor.draft import LONGEST_TEXT, draft_of, read_draft
-from deadlock_ui.editor.files import KINDS, download, uploaded
+from deadlock_ui.editor.files import KINDS, download
 from deadlock_ui.editor.reading import Reading, read
 from deadlock_ui.editor.vocabulary import VARIABLE_SHAPES, Vocabulary
 from deadlock_ui.framework.controls import aria, button, data, widget
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.packing import pack
 from deadlock_ui.framework.parts import Children, hint, notice
+from deadlock_ui.upload.upload import Upload
 
 
 class Editor:
@@ -38,6 +32,7 @@ class Editor:
 
     A `follower` edits a variant of this network, and takes over each edit of a cell that it has not
     changed. An editor with a `sheet` opens that sheet of a workbook, if there is one.
+    Opening a file empties the keys in `resets`.
     """
 
     def __init__(
@@ -50,10 +45,13 @@ class Editor:
         *,
         sheet: str | None = None,
         follower: "Editor | None" = None,
+        resets: tuple[str, ...] = (),
     ) -> None:
         self.name, self.key, self.label = name, key, label
         self.sheet, self._follower = sheet, follower
         self._vocabulary, self._example = vocabulary, example
+        self.followers, self._resets = (follower,) if follower else (), resets
+        self.upload = Upload(self, vocabulary.noun)
         callback(Output(f"{name}-verdict", "children"), Input("view", "data"))(self._judge)
         callback(
             Output(f"{name}-reply", "children"),
@@ -66,6 +64,10 @@ class Editor:
         """The values of a link that has this network in the editor."""
         draft = draft_of(network, self._vocabulary)
         return {self.key: pack(draft.model_dump(exclude_defaults=True))}
+
+    def opened(self, network: Network) -> dict[str, str]:
+        """The changes to a link when a file with this network is accepted."""
+        return dict.fromkeys(self._resets, "") | self.values(network)
 
     def read(self, link: Link) -> Reading | None:
         """The draft in a link, with its network or its problems."""
@@ -93,7 +95,7 @@ class Editor:
     def __call__(self, link: Link) -> Component:
         """The cells, and under them the buttons for files."""
         self.read(link)
-        limits = {"nodes": MAX_NODES, "text": LONGEST_TEXT, "bytes": MAX_FILE_BYTES}
+        limits = {"nodes": MAX_NODES, "text": LONGEST_TEXT}
         spec = asdict(self._vocabulary) | {"key": self.key, "limits": limits}
         spec["follower"] = self._follower and self._follower.key
         return html.Div(
@@ -105,6 +107,7 @@ class Editor:
                 html.Div(id=f"{self.name}-verdict", hidden=True),
                 # A store with no data would repeat its last request when the page is built again.
                 dcc.Store(f"{self.name}-request", data={}),
+                self.upload(),
             ],
             className="editing stack",
             role="group",
@@ -128,7 +131,7 @@ class Editor:
             return html.Span([html.Span(words, className="hint"), *buttons], className="files")
 
         parts = [
-            button("Open a file…", **data(action="editorUpload")),
+            self.upload.button(),
             files("Save as", "network", list(KINDS)),
         ]
         if not self._vocabulary.closed:
@@ -150,44 +153,16 @@ class Editor:
 
     def _reply(self, request: Any, view: Any) -> Children:
         try:
-            name, spec = self._serve(request if isinstance(request, dict) else {}, Link(view))
+            saved = self._saved(request if isinstance(request, dict) else {}, Link(view))
         except DeadlockError as error:
             return notice(str(error), "warning")
-        remark = spec.pop("remark", None)
-        reply = widget(name, spec | {"at": time.time()}, hidden=True)
-        return [reply, notice(remark)] if remark else reply
+        return widget("savedFile", saved | {"at": time.time()}, hidden=True)
 
-    def _serve(self, request: dict[str, Any], link: Link) -> tuple[str, dict[str, Any]]:
+    def _saved(self, request: dict[str, Any], link: Link) -> dict[str, Any]:
         match request:
-            case {"what": "upload", "name": name, "content": content}:
-                try:
-                    values, remark = self._open(str(name), uploaded(content), link)
-                except DeadlockError as error:
-                    raise DeadlockError(
-                        f"{shown(str(name))} was not opened, so nothing here has changed. {error}"
-                    ) from None
-                return "openedFile", {"values": values, "remark": remark}
             case {"what": "template", "kind": "csv" | "xlsx" as kind}:
-                return "savedFile", download("template", kind, write_template(kind))
+                return download("template", kind, write_template(kind))
             case {"what": "network", "kind": str(kind)} if kind in KINDS:
                 network = self.network(link)
-                return "savedFile", download(network.name or "", kind, write_network(network, kind))
+                return download(network.name or "", kind, write_network(network, kind))
         raise DeadlockError("The editor cannot do that.")
-
-    def _open(self, name: str, content: bytes, link: Link) -> tuple[dict[str, str], Children]:
-        """The values of a link that holds a file, and whatever must be said of what was read."""
-        if self.sheet and (network := read_sheet(content, self.sheet)):
-            return self.values(network), f"Only the sheet {self.sheet} of {shown(name)} was read."
-        values, follower = self.values(read_network(content, name)), self._follower
-        if follower and follower.sheet and (variant := read_sheet(content, follower.sheet)):
-            return values | follower.values(variant), (
-                f"{self.label} and {follower.label.lower()} were both read from {shown(name)}. "
-                "Its results and assumptions were not."
-            )
-        if follower and follower.read(link):
-            afresh = data(action="editorCopy", source=self.key, target=follower.key)
-            return values, [
-                f"{follower.label} was left as it was: it does not start from {shown(name)}.",
-                button(f"Start {follower.label.lower()} afresh", **afresh),
-            ]
-        return values, None

@@ -49,6 +49,7 @@ def test_a_file_is_edited_saved_and_simulated_where_no_chain_applies(visit, tmp_
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Open a file").click()
     chooser.value.set_files(file)
+    page.get_by_role("button", name="Use this file").click()
     expect(page.locator("#answer")).to_have_text(f"{1 / (1 + 1 / 2 - 1 / 3):.3f}")
     expect(row(page, "The five mechanisms", "BBS-SNO")).to_contain_text("no long run")
     box(page, "k").fill("1")

@@ -24,6 +24,7 @@ def upload(page, name, content, editor="The baseline"):
     with page.expect_file_chooser() as chooser:
         press(page.get_by_role("group", name=editor), "Open a file")
     chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+    return page.get_by_role("dialog")
 
 
 def test_typing_is_never_lost_and_a_what_if_travels_in_the_link(visit):
@@ -64,11 +65,7 @@ def test_typing_is_never_lost_and_a_what_if_travels_in_the_link(visit):
 def test_an_uploaded_ward_is_edited_advised_on_and_downloaded(visit):
     page = visit("/planner")
     page.get_by_text("Edit the baseline").click()
-    upload(page, "ward.csv", WARD.replace(b";6;", b";six;"))
-    expect(page.locator(".editor-reply .notice")).to_contain_text(
-        '"ward.csv" was not opened, so nothing here has changed. Cell D2'
-    )
-    upload(page, "ward.csv", WARD)
+    press(upload(page, "ward.csv", WARD), "Use this file")
     # Erlang's loss formula gives 26.5% for a load of 6 on 6 beds, and needs 10 beds for 5%.
     expect(page.locator(".plan-summary")).to_contain_text("26.5% of new patients are turned away")
     expect(page.locator(".plan-summary")).to_contain_text("all at <b>Ward</b>")
@@ -158,21 +155,22 @@ def test_files_say_what_becomes_of_the_what_if(visit):
     with page.expect_download(timeout=60_000) as saved:
         press(page, "Download the workbook")
     workbook = saved.value.path().read_bytes()
-    summary, reply = page.locator(".plan-summary"), page.locator("#planner-baseline-reply")
+    summary = page.locator(".plan-summary")
 
-    upload(page, "ward.csv", WARD)
-    expect(reply).to_contain_text("The what-if was left as it was")
-    press(reply, "Start the what-if afresh")
+    reply = upload(page, "ward.csv", WARD)
+    expect(reply).to_contain_text("Left as it was")
+    press(reply, "afresh too")
     expect(summary).to_contain_text("So far it is a copy")
     expect(reply).to_be_hidden()
 
     upload(page, "results.xlsx", workbook)
-    expect(reply).to_contain_text("were both read")
+    expect(reply).to_contain_text("is read too")
+    press(reply, "Use this file")
     expect(page.locator("#changes")).to_have_text("Community care: beds 22 → 24")
 
     press(page, "Start afresh from the baseline")
     expect(summary).to_contain_text("So far it is a copy")
-    upload(page, "results.xlsx", workbook, "The what-if")
+    press(upload(page, "results.xlsx", workbook, "The what-if"), "Use this file")
     expect(page.locator("#changes")).to_have_text("Community care: beds 22 → 24")
 
 

@@ -247,7 +247,7 @@ TOLD = [
         )
         + "\n"
         + LIST,
-        '"Occupied beds" was not read',
+        '"Occupied beds", "Occupancy", "Max LOS" and "Readmissions" were not read',
     ),
     (
         headed(

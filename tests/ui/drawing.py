@@ -208,7 +208,10 @@ def editor_requests(draw):
     kind = draw(st.sampled_from(["json", "csv", "xlsx"]))
     content = write_network(draw(st.booleans().flatmap(networks)), kind)
     content = content[: draw(_mostly([None], len(content) // 2, 0))]
-    upload = {"what": "upload", "name": f"a.{kind}", "content": base64.b64encode(content).decode()}
+    file = {"name": f"a.{kind}", "content": base64.b64encode(content).decode()}
+    meaning = draw(st.sampled_from(["name", "servers", "to", "share", "ignore", "to:A", "?"]))
+    choices = draw(st.sampled_from([{}, {"columns": {"B1": meaning}}, {"rows": {"A2": "skip"}}]))
+    upload = {"files": [file], "choices": choices}
     saves = [{"what": what, "kind": kind} for what in ("network", "template")]
     request = draw(st.sampled_from([upload, upload, saves[0], *saves]))
     return draw(st.just(request) | spoiled(request))

@@ -143,6 +143,11 @@ class Tab:
         name = f"{editor}-reply"
         return self._keep(name, call(name, {f"{editor}-request": request, "view": self.view}))
 
+    def upload(self, editor, request):
+        """The dialog in which an editor shows a file."""
+        name = f"{editor}-upload"
+        return self._keep(name, call(name, {f"{name}-request": request, "view": self.view}))
+
     def workbook(self, patience=600.0):
         """The planner's workbook, or None if there is a message in its place."""
         name, deadline = "planner-workbook-reply", time.monotonic() + patience

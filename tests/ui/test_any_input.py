@@ -38,8 +38,8 @@ def test_any_link_opens_and_its_address_restores_the_view(page, data):
 @given(request=drawing.editor_requests())
 def test_any_upload_gives_a_network_or_a_message(page, request):
     tab = Tab.follow(page)
-    editor = tab.ids("-request")[0]
-    reply = tab.request(editor, request)
+    is_upload = isinstance(request, dict) and "files" in request
+    reply = (tab.upload if is_upload else tab.request)(tab.ids("-upload")[0], request)
     assert reply or not isinstance(request, dict)
 
 

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { html, setProps } = deadlock;
+  const { setProps } = deadlock;
   const PAUSE_MS = 300;
   const editors = new WeakMap();
 
@@ -113,12 +113,6 @@
       await this.save();
       setProps(`${this.element.id}-request`, { data: { ...what, at: Date.now() } });
     }
-
-    async upload(file) {
-      // One byte too many is enough for the server to refuse the file in its own words.
-      const content = await base64(file.slice(0, this.words.limits.bytes + 1));
-      this.request({ what: "upload", name: file.name, content });
-    }
   }
 
   const editorOf = (button) => editors.get(button.closest(".editing").querySelector(".editor"));
@@ -126,10 +120,6 @@
   deadlock.widgets.editor = (element, words) => editors.set(element, new Editor(element, words));
   deadlock.widgets.editorVerdict = (_, verdict) =>
     editors.get(document.getElementById(verdict.editor))?.receiveVerdict(verdict);
-  deadlock.widgets.openedFile = (_, { values }) => {
-    deadlock.link.change(values);
-    deadlock.toast("File opened");
-  };
   deadlock.widgets.savedFile = (_, { name, content }) => deadlock.save(name, new Blob([bytes(atob(content))]));
 
   deadlock.actions.editorFile = (button) =>
@@ -137,13 +127,5 @@
   deadlock.actions.editorCopy = (button) => {
     const { source, target } = button.dataset;
     deadlock.link.change({ [target]: deadlock.link.values()[source] });
-    const reply = button.closest(".editor-reply");
-    if (!reply) return;
-    reply.parentElement.querySelector('[data-action="editorUpload"]').focus();
-    setProps(reply.id, { children: null });
-  };
-  deadlock.actions.editorUpload = (button) => {
-    const onchange = ({ target }) => target.files[0] && editorOf(button).upload(target.files[0]);
-    html("input", { type: "file", accept: ".json,.csv,.tsv,.txt,.xlsx", onchange }).click();
   };
 })();

@@ -156,10 +156,12 @@ def tell_of_columns(table: Table, report: Report) -> None:
                 report.notice("This cell is struck through, but was read.", cell)
             if cell.merged and column.meaning not in ("name", "from", "group"):
                 report.notice(f"This merged cell was read as {shown(cell.text)} too.", cell)
+    if headed := [column for column in unread if column.texts]:
+        texts = listed((column.text for column in headed), 40)
+        words = f"The columns {texts} were" if len(headed) > 1 else f"The column {texts} was"
+        report.notice(f"{words} not read.", headed[0].cell)
     for column in unread:
-        if column.texts:
-            report.notice(f"The column {shown(column.text)} was not read.", column.cell)
-        else:
+        if not column.texts:
             report.notice("This has no heading, so it was not read.", next(table.filled(column)))
     _tell_of_hidden(table, report)
 

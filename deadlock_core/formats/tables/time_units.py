@@ -12,9 +12,10 @@ from deadlock_core.formats.tables.settings import Remarks
 from deadlock_core.formats.tables.table import Column, Table
 from deadlock_core.formats.tables.vocabulary import words_of
 
-_IMPLAUSIBLE = {"mean_stay": 3, "arrival_rate": 20}
+_IMPLAUSIBLE = {"mean_stay": 2, "arrival_rate": 20}
 """The load on the beds past which a column without a unit is taken to have another one."""
-_PLAUSIBLE = (0.1, 2)
+_LOW, _VERY_LOW, _HIGH = 0.25, 0.03, 2
+"""Another unit must give a load between low and high. After an absurd load, a very low will do."""
 _OF_THEORY = {"rate", "λ", "lambda", "interarrival"}
 """Headings with these words come from queueing theory, where one unit of time is understood."""
 
@@ -111,22 +112,19 @@ def _correct_by_load(column: Column, tables: Sequence[Table], remarks: Remarks) 
     if column.meaning not in _IMPLAUSIBLE or column.unit is None or load is None:
         return ""
     title = remarks.units.get(None)
-    candidates = [title[0]] if title and load > _PLAUSIBLE[1] else []
+    candidates = [title[0]] if title and load > _HIGH else []
     if load > _IMPLAUSIBLE[column.meaning]:
         candidates += ["day", "hour", "minute"] if column.meaning == "mean_stay" else ["year"]
+    least = _VERY_LOW if load > _IMPLAUSIBLE["arrival_rate"] else _LOW
     for unit in candidates:
         ratio = SECONDS[unit] / SECONDS[column.unit]
-        if (
-            _PLAUSIBLE[0]
-            < load * (ratio if column.meaning == "mean_stay" else 1 / ratio)
-            < _PLAUSIBLE[1]
-        ):
+        if least < load * (ratio if column.meaning == "mean_stay" else 1 / ratio) < _HIGH:
             was = _in(column)
             column.unit = unit
             if title and unit == title[0]:
                 remarks.used.add(title[1])
             return f", since {was} the patients would need {load:.0f} times the beds"
-    if load > _PLAUSIBLE[1]:
+    if load > _HIGH:
         return f", though the patients then need {load:.0f} times the beds"
     return ""
 

@@ -71,12 +71,9 @@ class _ClosedEditor(Editor):
         """The nodes and routes alone."""
         return super().network(link)
 
-    def _serve(self, request: dict[str, Any], link: Link) -> tuple[str, dict[str, Any]]:
-        name, spec = super()._serve(request, link)
-        if "values" in spec:
-            # A key that no control reads makes the page rebuild, with sliders for the new network.
-            spec["values"]["opened"] = "yes"
-        return name, spec
+    def opened(self, network: Network) -> dict[str, str]:
+        # A key that no control reads makes the page rebuild, with sliders for the new network.
+        return super().opened(network) | {"opened": "yes"}
 
 
 EDITOR = _ClosedEditor()
