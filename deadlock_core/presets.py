@@ -1,4 +1,6 @@
-"""The papers' networks, at their base values, and two hospitals."""
+"""The papers' networks, at their base values, and three hospitals."""
+
+from typing import Any
 
 from deadlock_core.closed.examples import (
     cactus,
@@ -7,12 +9,15 @@ from deadlock_core.closed.examples import (
     throughput_ring,
     two_stations,
 )
+from deadlock_core.model.groups import Group
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node, Vacation
+from deadlock_core.model.pattern import Pattern
 
 __all__ = [
     "baulking",
     "cactus",
+    "general_hospital",
     "geneva",
     "hospital_and_community",
     "one_node",
@@ -94,6 +99,67 @@ def hospital_and_community() -> Network:
             Node(name="Community care", arrival_rate=0.1, service_rate=1 / 14, servers=22),
         ],
         routing=[[0, 0.25], [0.2, 0]],
+    )
+
+
+def general_hospital() -> Network:
+    """A general hospital of 330 beds that uses the fields of version 2. Time 0 is Monday.
+
+    The numbers are illustrative, and describe no real hospital.
+    """
+    weekdays = Pattern(every=7, steps=[(0, 1), (5, 0)])
+    quieter_weekends = Pattern(every=7, steps=[(0, 1.15), (1, 1.01), (5, 0.905)])
+    care_home = {"name": "Care home", "share": 0.08, "mean": 9}
+    home_care = {"name": "Care at home", "share": 0.15, "mean": 3}
+
+    def unit(name: str, beds: int, stay: float, cost: float, **fields: Any) -> dict[str, Any]:
+        stays = {"service_rate": 1 / stay, "service_shape": "lognormal", "service_cv": 0.8}
+        return {"name": name, "servers": beds, "bed_cost": cost, **stays, **fields}
+
+    return Network(
+        name="General hospital (illustrative)",
+        time_unit="day",
+        nodes=[
+            unit(
+                "Emergency",
+                25,
+                1 / 8,
+                600,
+                waiting_list=None,
+                patience=1,
+                arrival_pattern=quieter_weekends,
+            ),
+            unit("Acute medical", 42, 1, 520),
+            unit(
+                "Medicine",
+                152,
+                6,
+                350,
+                overflow=["Surgery"],
+                release_pattern=weekdays,
+                discharge_delays=[care_home, home_care],
+            ),
+            unit("Surgery", 66, 4, 430, waiting_list=0),
+            unit("Intensive care", 11, 3, 1900),
+            unit("Rehabilitation", 34, 18, 280, discharge_delays=[care_home]),
+        ],
+        routing=[
+            [0, 0.22, 0, 0.04, 0.01, 0],
+            [0, 0, 0.52, 0, 0.01, 0],
+            [0, 0, 0, 0, 0, 0.07],
+            [0, 0, 0, 0, 0.04, 0.02],
+            [0, 0, 0.5, 0.35, 0, 0],
+            [0, 0, 0, 0, 0, 0],
+        ],
+        groups=[
+            Group(name="Urgent", priority=1, nodes={"Emergency": {"arrival_rate": 50}}),
+            Group(name="Standard", nodes={"Emergency": {"arrival_rate": 110}}),
+            Group(
+                name="Planned surgery",
+                waits=False,
+                nodes={"Surgery": {"arrival_rate": 9, "arrival_pattern": weekdays}},
+            ),
+        ],
     )
 
 

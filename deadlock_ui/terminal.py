@@ -6,10 +6,20 @@ import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from tqdm import tqdm
 
 from deadlock_core import Network, ReadingWarning, load_network, watch_progress
+
+LEVELS = {
+    "mean_customers": "Customers",
+    "mean_blocked": "Blocked",
+    "mean_delayed": "Delayed",
+    "mean_queued": "In the queue",
+    "mean_listed": "On the list",
+}
+"""The heading of each level in a table."""
 
 
 def add_file_arguments(parser: ArgumentParser) -> None:
@@ -62,6 +72,46 @@ def _pair(text: str) -> tuple[str, str]:
     if not choice or not heading:
         raise ArgumentTypeError(f'"{text}" must be a choice, an equals sign and a heading')
     return heading, choice
+
+
+def add_simulation_arguments(parser: ArgumentParser) -> None:
+    """The arguments that the long run and the forecast share."""
+    parser.add_argument(
+        "--swap",
+        choices=("deadlock", "loop"),
+        default="deadlock",
+        help="when blocked customers change places (default: %(default)s; the planner's is loop)",
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="default: 0")
+    parser.add_argument(
+        "--wait",
+        type=_time,
+        action="append",
+        default=[],
+        metavar="T",
+        help="also give the share who wait longer than T; may be repeated",
+    )
+
+
+def _time(text: str) -> str:
+    """A number, kept as it was typed."""
+    try:
+        float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r:.50} is not a number") from None
+    return text
+
+
+def waits_as_typed(content: Any, waits: Sequence[str]) -> Any:
+    """A result as a dictionary, with each `waits_over` keyed by the times as they were typed."""
+    if not isinstance(content, Mapping):
+        return content
+    return {
+        key: {time: value.get(float(time)) for time in waits}
+        if key == "waits_over" and "margins" in content
+        else waits_as_typed(value, waits)
+        for key, value in content.items()
+    }
 
 
 def print_json(content: Mapping[str, object]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 from deadlock_core.closed.approximate import APPROXIMATIONS
 from deadlock_core.closed.exact import CLOSED_FORMS
@@ -75,12 +76,27 @@ def steady_state(
         require_long_run(network)
         found = _quick_and_exact(network, swap) if method == "auto" else None
     if found and (not waits or any(node.waits_over for node in found.nodes)):
-        return found
+        return _with_cost(network, found)
     if found and method != "auto":
         raise UnsupportedError(
             f'The method "{method}" does not give the share of "waits" over a time. Simulate it.'
         )
-    return simulate_long_run(network, swap=swap, seed=seed, precision=precision, waits=waits)
+    found = simulate_long_run(network, swap=swap, seed=seed, precision=precision, waits=waits)
+    return _with_cost(network, found)
+
+
+def _with_cost(network: Network, state: SteadyState) -> SteadyState:
+    if all(node.bed_cost is None for node in network.nodes):
+        return state
+    cost = margin = 0.0
+    for node, measures in zip(network.nodes, state.nodes, strict=True):
+        price, beds = node.bed_cost or 0.0, node.mean_open
+        if beds is None:
+            beds = measures.mean_customers or 0.0
+            margin += price * measures.margins.get("mean_customers", 0.0)
+        cost += price * beds
+    margins = {**state.margins, "cost": margin} if margin else state.margins
+    return replace(state, cost=cost, margins=margins)
 
 
 def _method_named(name: str) -> Method:

@@ -163,6 +163,9 @@ class SteadyState:
     margins: Mapping[str, float] = field(default_factory=dict)
     note: str | None = None
     """Whatever a reader must know to trust the result, such as a precision that was not met."""
+    cost: float | None = None
+    """Of the open beds per unit of time, at the nodes that have a `bed_cost`. Unlimited beds count
+    while they are in use."""
 
     @property
     def throughput(self) -> float:

@@ -15,13 +15,22 @@ from deadlock_core.simulation.intervals import Ratios, ratios
 from deadlock_core.simulation.setup import Setup
 from deadlock_core.simulation.snapshots import Snapshot
 from deadlock_core.simulation.statistics import ARRIVED, LEFT_LIST, LEVELS, MOST_TIMED, TURNED_AWAY
-from deadlock_core.simulation.waits import WaitEstimator, defined, named_percentiles
+from deadlock_core.simulation.waits import (
+    WaitEstimator,
+    defined,
+    named_percentiles,
+    node_with_unfinished_waits,
+)
 
 _DERIVED = ("response_time", "blocking_delay")
 """`NodeMeasures` works these out itself, and takes only their margins."""
 _NEVER_LEAVE = (
     "Some customers never leave, and chance may decide for good where they stay. The runs can miss "
     "a rare outcome, so the intervals may be too narrow."
+)
+_UNFINISHED = (
+    'Some who ask for "{}" were still waiting when the runs ended, and perhaps never get in. Its '
+    "waits are those of the others, and so too low."
 )
 _UNTIMED = f"More than {MOST_TIMED:,} customers were queueing at once, so some waits are not given."
 
@@ -67,7 +76,13 @@ class Estimator:
             overall["mean_time_in_network"] = self._per_entrant(totals.level("customers"), totals)
         values, margins = defined(overall, 0)
         never_leave = not self._everyone_leaves and not self._network.population
-        notes = (note, never_leave and _NEVER_LEAVE, np.isnan(totals.requests).any() and _UNTIMED)
+        unfinished = node_with_unfinished_waits(self._setup, totals)
+        notes = (
+            note,
+            _UNFINISHED.format(unfinished) if unfinished else None,
+            never_leave and _NEVER_LEAVE,
+            np.isnan(totals.requests).any() and _UNTIMED,
+        )
         return SteadyState(
             method="simulate",
             kind="simulated",

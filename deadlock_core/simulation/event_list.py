@@ -16,7 +16,7 @@ def _precedes(entry: Record, time: float, order: int) -> bool:
 
 @step
 def push(events: Records, size: int, time: float, order: int, subject: int) -> None:
-    """Add an entry to a heap of `size` entries."""
+    """Add an entry to a heap whose free place is number `size`."""
     place = size
     while place > 0 and not _precedes(events[(place - 1) >> 1], time, order):
         events[place] = events[(place - 1) >> 1]
@@ -27,14 +27,16 @@ def push(events: Records, size: int, time: float, order: int, subject: int) -> N
 
 @step
 def drop_first(events: Records, size: int) -> None:
-    """Take the first entry out of a heap of `size` entries."""
+    """Take the first entry out of a heap of `size` entries.
+
+    The gap sinks to a leaf and the last entry rises from there, which the processor predicts
+    better than stopping on the way down (Floyd's bottom-up method).
+    """
     last = size - 1
-    time, order = events[last].time, events[last].order
+    time, order, subject = events[last].time, events[last].order, events[last].subject
     place, child = 0, 1
     while child < last:
         child += _precedes(events[child + 1], events[child].time, events[child].order)
-        if not _precedes(events[child], time, order):
-            break
         events[place] = events[child]
         place, child = child, 2 * child + 1
-    events[place] = events[last]
+    push(events, place, time, order, subject)

@@ -18,6 +18,7 @@ from deadlock_core.simulation.statistics import (
     ASKED,
     LEFT_LIST,
     OVERFLOWED,
+    TIME_TO_LEAVE,
     TURNED_AWAY,
     close_part,
     count_wait,
@@ -53,6 +54,8 @@ def measure_effect(engine: Engine, effect: Record) -> None:
     else:
         if effect.kind == GAVE_UP:
             _count(engine, node, route, group, LEFT_LIST)
+            row = source_row(statistics, node, route)
+            statistics.requests[row, TIME_TO_LEAVE] += now - patient.asked
         elif effect.kind in (MOVED, BLOCKED, DELAYED):
             statistics.nodes[node].departures += effect.kind == MOVED
             update_route(statistics, route, now, engine.state.routes[route].blocked)

@@ -3,10 +3,12 @@
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from deadlock_core.errors import AccuracyError, TooLargeError
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.model.calendar import in_the_long_run, repeating_cycle
+from deadlock_core.model.features import is_hospital
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import (
     LONGEST_TIME,
@@ -23,9 +25,11 @@ from deadlock_core.progress import portion
 from deadlock_core.results.long_run import SteadyState, Swap
 from deadlock_core.rules.compiled_network import POLICIES
 from deadlock_core.simulation.estimates import Estimator
+from deadlock_core.simulation.intervals import ratios
 from deadlock_core.simulation.setup import Setup, event_cost
 from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
 from deadlock_core.simulation.threads import complete
+from deadlock_core.simulation.waits import node_with_unfinished_waits
 from deadlock_core.simulation.warm_up import Trend, slowest_stay
 
 RUNS = 32
@@ -34,6 +38,7 @@ _STAGES = 4
 """Snapshot at an eighth, a quarter, half and all of a run. The first eighth is the warm-up."""
 _WARM_UP = 2.0 ** (1 - _STAGES)
 _FIRST_EVENTS = 500
+_EVENTS_FOR_WAITS = 100
 _STAYS_TO_FORGET = 10
 _LEAST_STAYS = 2
 _LONGEST = 1e13
@@ -66,6 +71,8 @@ def simulate_long_run(
     if demand(network) * _LEAST_STAYS * stay > budget * _WARM_UP:
         raise _too_few(max_events)
     stages: deque[Snapshot] = deque(maxlen=_STAGES)
+    # A hospital's waits take more events to measure than its time in the network does.
+    least_events = _EVENTS_FOR_WAITS / precision**2 if is_hospital(network) else 0
     warm_up = 0.0
     for length, totals in _doublings(runs, experiment.first_length(), budget, workers):
         _require_resolution(network, length)
@@ -74,12 +81,18 @@ def simulate_long_run(
         if warm_up and warm_up >= _STAYS_TO_FORGET * stay:
             trend, measured = Trend(network, stages), totals.since(stages[0])
             trend.refuse_steady_growth(budget)
-            if estimator.imprecision(measured) <= precision and not trend.drifting_node(precision):
+            if (
+                sum(run.events for run in runs) >= least_events
+                and estimator.imprecision(measured) <= precision
+                and not trend.drifting_node(precision)
+                and not node_with_unfinished_waits(experiment.setup, measured)
+            ):
                 return estimator.steady_state(measured)
     if warm_up <= _LEAST_STAYS * stay:
         raise _too_few(max_events)
     trend, measured = Trend(network, stages), stages[-1].since(stages[0])
-    trend.refuse_any_growth()
+    length = warm_up / _WARM_UP / 4
+    trend.refuse_any_growth(partial(_drains, network, swap, seed, length, workers))
     note = _shortfall(
         estimator.imprecision(measured), precision, trend, warm_up < _STAYS_TO_FORGET * stay
     )
@@ -165,6 +178,29 @@ class Experiment:
         return stack(ends).since(stack(warm))
 
 
+def _drains(
+    network: Network,
+    swap: Swap,
+    seed: int,
+    length: float,
+    workers: int | None,
+    node: int,
+    crowd: int,
+) -> bool:
+    """Whether a network that starts with a crowd at a node holds fewer later, beyond chance.
+
+    While the crowd lasts the node is never idle, so this compares its arrivals with the most that
+    it can pass on: the saturation rule of Baccelli and Foss (1995).
+    """
+    start = [crowd * (index == node) for index in range(len(network.nodes))]
+    experiment = Experiment(network.with_value("start", start), swap=swap, seed=seed)
+    with portion(1, 1):
+        totals = experiment.replicate(RUNS, length, workers)
+    present = (totals.level("customers") + totals.level("listed")).sum(axis=1, keepdims=True)
+    (mean,), (margin,) = ratios(present, totals.time)
+    return bool(mean + 1.5 * margin < crowd)
+
+
 def _extend(
     runs: Sequence[LongRun], length: float, budget: int, workers: int | None
 ) -> list[Snapshot]:
@@ -204,13 +240,17 @@ def _too_few(max_events: int) -> TooLargeError:
     )
 
 
-def _shortfall(imprecision: float, precision: float, trend: Trend, hasty: bool) -> str:
+def _shortfall(
+    imprecision: float, precision: float, trend: Trend, short_warm_up: bool
+) -> str | None:
     """What fell short when the budget ran out."""
     faults = []
     if imprecision > precision:
         faults.append(f"the precision is {100 * imprecision:.2g}%, not {100 * precision:.2g}%")
     if node := trend.drifting_node(precision):
         faults.append(f'"{node}" had not settled, so the intervals may be off')
-    elif hasty:
+    elif short_warm_up:
         faults.append("the warm-up was short, so the intervals may be off")
+    if not faults:
+        return None
     return f"The simulation used up its budget of events: {', and '.join(faults)}."

@@ -33,7 +33,8 @@ NODE_STATISTICS = np.dtype(
     ]
 )
 ROUTE_STATISTICS = np.dtype([(name, np.float64) for name in ("since", "blocked", "blocked_time")])
-ARRIVED, TURNED_AWAY, LEFT_LIST, ASKED, OVERFLOWED, ADMISSIONS, WAITED, WAIT_TIME, OVER = range(9)
+ARRIVED, TURNED_AWAY, LEFT_LIST, TIME_TO_LEAVE, ASKED, OVERFLOWED = range(6)
+ADMISSIONS, WAITED, WAIT_TIME, OVER = range(6, 10)
 """The columns of `requests`. From OVER on, there is one for each of the `thresholds`."""
 
 ROUNDING = 1e-14

@@ -20,6 +20,7 @@ from deadlock_core.simulation.statistics import (
     LEFT_LIST,
     OVER,
     OVERFLOWED,
+    TIME_TO_LEAVE,
     TURNED_AWAY,
     WAIT_EDGES,
     WAIT_TIME,
@@ -37,6 +38,25 @@ def requests_by_node(setup: Setup, totals: Snapshot) -> Floats:
     inner = np.flatnonzero(routes["target"] != OUTSIDE)
     np.add.at(sums.swapaxes(0, 1), routes["target"][inner], totals.requests.swapaxes(0, 1)[inner])
     return sums
+
+
+def node_with_unfinished_waits(setup: Setup, totals: Snapshot) -> str | None:
+    """A node at which so many are still waiting when the runs end that its mean wait is too low.
+
+    By Little's law, the waits that ended should add up to all the time spent waiting. They fall
+    short where some wait about as long as a run, as those of a low priority may.
+    """
+    if not setup.network.mechanism.after_service:
+        return None
+    waiting = totals.level("customers") - totals.level("occupied") + totals.level("listed")
+    targets = setup.net.routes["target"]
+    np.add.at(waiting.T, targets[targets != OUTSIDE], totals.blocked_time.T[targets != OUTSIDE])
+    requests = requests_by_node(setup, totals)
+    finished = requests[..., WAIT_TIME] + requests[..., TIME_TO_LEAVE]
+    ended, margins = ratios(finished, totals.time)
+    missing, doubt = ratios(waiting - finished, totals.time)
+    short = missing > np.maximum(np.maximum(margins / 4, doubt), 0.005 * ended + 1e-9)
+    return setup.network.names[int(short.argmax())] if short.any() else None
 
 
 def can_turn_away(node: Node) -> bool:

@@ -1,6 +1,6 @@
 """Whether long runs have forgotten their start, and whether they ever will."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from deadlock_core.model.values import LARGEST
 from deadlock_core.simulation.snapshots import Snapshot
 
 _CROWD = 1_000
+_LARGEST_CROWD = 50_000
 _MANY = 100
 _BEYOND_CHANCE = 3.0
 """In standard errors."""
@@ -75,15 +76,21 @@ class Trend:
             draining = self._change.max(axis=0) < -_CROWD
             self._refuse_unsettled(draining & (self._late.min(axis=0) > events))
 
-    def refuse_any_growth(self) -> None:
-        """Raise if a queue is still growing or draining. For when the runs can go no further."""
-        growing = self._significant() & (self._late.mean(axis=0) > 1.3 * self._early.mean(axis=0))
-        self._refuse_endless(
-            growing, "grows without end, or settles too slowly for the simulation to tell"
-        )
-        self._refuse_unsettled(
-            self._moving_one_way() | (growing & (self._change.mean(axis=0) > _MANY))
-        )
+    def refuse_any_growth(self, drains: Callable[[int, int], bool]) -> None:
+        """Raise if a queue is still growing or draining. For when the runs can go no further.
+
+        An unlimited queue that is slow to settle looks like one that never will. It is let pass
+        if a crowd put there `drains`, a function of the node and the size of the crowd.
+        """
+        late = self._late.mean(axis=0)
+        growing = self._significant() & (late > 1.3 * self._early.mean(axis=0))
+        unlimited = np.isinf(self._room)
+        for node in np.flatnonzero(growing & unlimited).tolist():
+            if not drains(node, int(min(_CROWD + 4 * late.sum(), _LARGEST_CROWD))):
+                verdict = "grows without end, or settles too slowly for the simulation to tell"
+                self._refuse_endless(np.arange(len(late)) == node, verdict)
+        filling = growing & (self._change.mean(axis=0) > _MANY)
+        self._refuse_unsettled((self._moving_one_way() | filling) & ~(growing & unlimited))
 
     def _in_proportion(self, crowd: int) -> Flags:
         growing: Flags = (self._late - np.maximum(3 * self._early, crowd)).min(axis=0) > 0
