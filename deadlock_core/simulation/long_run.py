@@ -4,6 +4,9 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
+
+import numpy as np
 
 from deadlock_core.errors import AccuracyError, TooLargeError
 from deadlock_core.markov.stability import require_long_run
@@ -30,7 +33,7 @@ from deadlock_core.simulation.setup import Setup, event_cost
 from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
 from deadlock_core.simulation.threads import complete
 from deadlock_core.simulation.waits import node_with_unfinished_waits
-from deadlock_core.simulation.warm_up import Trend, slowest_stay
+from deadlock_core.simulation.warm_up import Trend, mean_present, slowest_stay
 
 RUNS = 32
 _DEFAULT_EVENTS = 200_000_000
@@ -39,6 +42,7 @@ _STAGES = 4
 _WARM_UP = 2.0 ** (1 - _STAGES)
 _FIRST_EVENTS = 500
 _EVENTS_FOR_WAITS = 100
+_CROWD = 50_000
 _STAYS_TO_FORGET = 10
 _LEAST_STAYS = 2
 _LONGEST = 1e13
@@ -91,8 +95,7 @@ def simulate_long_run(
     if warm_up <= _LEAST_STAYS * stay:
         raise _too_few(max_events)
     trend, measured = Trend(network, stages), stages[-1].since(stages[0])
-    length = warm_up / _WARM_UP / 4
-    trend.refuse_any_growth(partial(_drains, network, swap, seed, length, workers))
+    trend.refuse_any_growth(partial(_drains, network, swap, seed, warm_up / _WARM_UP, workers))
     note = _shortfall(
         estimator.imprecision(measured), precision, trend, warm_up < _STAYS_TO_FORGET * stay
     )
@@ -179,26 +182,20 @@ class Experiment:
 
 
 def _drains(
-    network: Network,
-    swap: Swap,
-    seed: int,
-    length: float,
-    workers: int | None,
-    node: int,
-    crowd: int,
+    network: Network, swap: Swap, seed: int, length: float, workers: int | None, node: int
 ) -> bool:
-    """Whether a network that starts with a crowd at a node holds fewer later, beyond chance.
+    """Whether a crowd that starts at a node shrinks beyond chance, once the other nodes are full.
 
     While the crowd lasts the node is never idle, so this compares its arrivals with the most that
     it can pass on: the saturation rule of Baccelli and Foss (1995).
     """
-    start = [crowd * (index == node) for index in range(len(network.nodes))]
-    experiment = Experiment(network.with_value("start", start), swap=swap, seed=seed)
+    start = [_CROWD * (index == node) for index in range(len(network.nodes))]
+    runs = Experiment(network.with_value("start", start), swap=swap, seed=seed).runs(RUNS)
     with portion(1, 1):
-        totals = experiment.replicate(RUNS, length, workers)
-    present = (totals.level("customers") + totals.level("listed")).sum(axis=1, keepdims=True)
-    (mean,), (margin,) = ratios(present, totals.time)
-    return bool(mean + 1.5 * margin < crowd)
+        stages = [stack(_extend(runs, length / part, MAX_EVENTS, workers)) for part in (4, 2, 1)]
+    early, late = (mean_present(end.since(start)).sum(axis=1) for start, end in pairwise(stages))
+    change, margin = ratios(late - early, np.ones(RUNS))
+    return bool(change + 1.5 * margin < 0 or late.mean() < _CROWD / 2)
 
 
 def _extend(

@@ -14,7 +14,6 @@ from deadlock_core.model.values import LARGEST
 from deadlock_core.simulation.snapshots import Snapshot
 
 _CROWD = 1_000
-_LARGEST_CROWD = 50_000
 _MANY = 100
 _BEYOND_CHANCE = 3.0
 """In standard errors."""
@@ -47,8 +46,8 @@ class Trend:
 
     def __init__(self, network: Network, stages: Sequence[Snapshot]) -> None:
         self._network = network
-        self._early = _mean_customers(stages[1].since(stages[0]))
-        self._late = _mean_customers(stages[-1].since(stages[-2]))
+        self._early = mean_present(stages[1].since(stages[0]))
+        self._late = mean_present(stages[-1].since(stages[-2]))
         self._change = self._late - self._early
         self._room = np.array(
             [min(_room(node), network.population or np.inf) for node in network.nodes]
@@ -76,17 +75,17 @@ class Trend:
             draining = self._change.max(axis=0) < -_CROWD
             self._refuse_unsettled(draining & (self._late.min(axis=0) > events))
 
-    def refuse_any_growth(self, drains: Callable[[int, int], bool]) -> None:
+    def refuse_any_growth(self, drains: Callable[[int], bool]) -> None:
         """Raise if a queue is still growing or draining. For when the runs can go no further.
 
         An unlimited queue that is slow to settle looks like one that never will. It is let pass
-        if a crowd put there `drains`, a function of the node and the size of the crowd.
+        if `drains`, given its node, finds that a crowd put there shrinks.
         """
         late = self._late.mean(axis=0)
         growing = self._significant() & (late > 1.3 * self._early.mean(axis=0))
         unlimited = np.isinf(self._room)
         for node in np.flatnonzero(growing & unlimited).tolist():
-            if not drains(node, int(min(_CROWD + 4 * late.sum(), _LARGEST_CROWD))):
+            if not drains(node):
                 verdict = "grows without end, or settles too slowly for the simulation to tell"
                 self._refuse_endless(np.arange(len(late)) == node, verdict)
         filling = growing & (self._change.mean(axis=0) > _MANY)
@@ -132,5 +131,6 @@ def _room(node: Node) -> float:
     return (node.capacity or np.inf) + (listed if node.list_places is None else node.list_places)
 
 
-def _mean_customers(totals: Snapshot) -> Floats:
+def mean_present(totals: Snapshot) -> Floats:
+    """The mean number at each node and on its list, by run."""
     return (totals.level("customers") + totals.level("listed")) / totals.time

@@ -89,7 +89,7 @@ def _print_freedom(network: Network, freedom: DeadlockFreedom) -> None:
     if cycle is None:
         print("No population can deadlock it: a node with unlimited room always offers a way out.")
         return
-    place = "The whole network" if network.blocking == "RS-RD" else f"The tightest cycle, {cycle},"
+    place = "The whole network" if network.mechanism.redraws else f"The tightest cycle, {cycle},"
     print(f"{place} jams with {cycle.capacity:,}.")
     print(f"The largest safe population is {freedom.largest_safe_population:,}.")
 

@@ -78,8 +78,8 @@ def run(options: Namespace) -> None:
             waits=map(float, options.wait),
         )
     if options.json:
-        nodes = [_content(network, node, options.wait) for node in answer.nodes]
-        print_json(asdict(answer) | {"nodes": nodes, "swap": options.swap})
+        content = [_content(network, node, options.wait) for node in answer.nodes]
+        print_json(asdict(answer) | {"nodes": content, "swap": options.swap})
         return
     nodes = [(node.name, node) for node in answer.nodes]
     _print("Node", nodes, (*_USUAL, *([_TURNED_AWAY] if network.population is None else [])))
@@ -95,7 +95,7 @@ def run(options: Namespace) -> None:
 
 
 def _content(network: Network, node: NodeMeasures, waits: list[str]) -> dict[str, Any]:
-    content = waits_as_typed(asdict(node), waits)
+    content: dict[str, Any] = waits_as_typed(asdict(node), waits)
     if not network.mechanism.after_service:
         content["waits_over"] = None
     return content | {"response_time": node.response_time, "blocking_delay": node.blocking_delay}

@@ -1,32 +1,19 @@
 """`steady` and `forecast` on a hospital of version 2."""
 
-import json
 import math
 
 import pytest
 from pytest import approx
 
-from deadlock_core import presets, save_network
-from deadlock_ui.cli import main
+from deadlock_core import presets
 from tests.hospital.hospitals import hospital
 
 URGENT = {"name": "Urgent", "priority": 1, "nodes": {"A": {"arrival_rate": 0.25}}}
 WARD = hospital({"arrival_rate": 0.25, "waiting_list": None, "bed_cost": 300}, groups=[URGENT])
 
 
-@pytest.fixture
-def run(tmp_path, capsys):
-    def command(name, network, *options):
-        save_network(network, tmp_path / "hospital.json")
-        status = main([name, str(tmp_path / "hospital.json"), *options])
-        printed = capsys.readouterr()
-        return status, json.loads(printed.out) if "--json" in options else printed.out + printed.err
-
-    return command
-
-
-def test_steady_keys_the_share_over_a_time_as_it_was_typed(run):
-    _, answer = run(
+def test_steady_keys_the_share_over_a_time_as_it_was_typed(deadlock):
+    _, answer, _ = deadlock(
         "steady", WARD, "--wait", "2.0", "--wait", "1e0", "--precision", "0.02", "--json"
     )
     (node,) = answer["nodes"]
@@ -40,20 +27,20 @@ def test_steady_keys_the_share_over_a_time_as_it_was_typed(run):
     assert answer["cost"] == 300
 
 
-def test_waits_are_null_outside_blocking_after_service(run):
+def test_waits_are_null_outside_blocking_after_service(deadlock):
     ring = presets.throughput_ring().with_value("blocking", "RS-RD")
-    node = run("steady", ring, "--wait", "1", "--json")[1]["nodes"][0]
+    node = deadlock("steady", ring, "--wait", "1", "--json")[1]["nodes"][0]
     assert (node["mean_wait"], node["chance_of_waiting"], node["waits_over"]) == (None, None, None)
 
 
-def test_steady_prints_waits_by_group(run):
-    _, text = run("steady", WARD, "--wait", "2", "--precision", "0.05")
+def test_steady_prints_waits_by_group(deadlock):
+    _, text, _ = deadlock("steady", WARD, "--wait", "2", "--precision", "0.05")
     assert all(words in text for words in ("On the list", "group Urgent", "no group", "Over 2"))
 
 
-def test_a_forecast_lists_its_levels_in_the_order_of_the_times(run):
+def test_a_forecast_lists_its_levels_in_the_order_of_the_times(deadlock):
     beds = hospital({"servers": None, "arrival_rate": 4}, start=[20])
-    _, answer = run("forecast", beds, "--at", "1", "--at", "0", "--runs", "500", "--json")
+    _, answer, _ = deadlock("forecast", beds, "--at", "1", "--at", "0", "--runs", "500", "--json")
     (node,) = answer["nodes"]
     margin = node["margins"]["mean_customers"][0]
     assert node["mean_customers"] == [approx(4 + 16 / math.e, abs=2 * margin), 20]
@@ -62,7 +49,7 @@ def test_a_forecast_lists_its_levels_in_the_order_of_the_times(run):
     assert band["5"][0] < node["mean_customers"][0] < band["95"][0]
     assert node["totals"]["arrivals"]["value"] == approx(4, rel=0.1)
     assert "fresh stay" in answer["note"]
-    assert "fresh stay" in run("forecast", beds, "--at", "1")[1]
+    assert "fresh stay" in deadlock("forecast", beds, "--at", "1")[1]
 
 
 @pytest.mark.parametrize(
@@ -75,14 +62,14 @@ def test_a_forecast_lists_its_levels_in_the_order_of_the_times(run):
         (("--at", "1", "--wait=-1"), '"waits" must hold times from 0'),
     ],
 )
-def test_a_forecast_refuses_by_name(run, options, cause):
-    status, text = run("forecast", WARD, *options)
+def test_a_forecast_refuses_by_name(deadlock, options, cause):
+    status, _, text = deadlock("forecast", WARD, *options)
     assert status == 2
     assert cause in text
 
 
-def test_a_list_too_long_to_simulate_is_refused_by_name(run):
+def test_a_list_too_long_to_simulate_is_refused_by_name(deadlock):
     flooded = hospital({"arrival_rate": 1000, "waiting_list": None})
-    status, text = run("forecast", flooded, "--at", "1000", "--runs", "2")
+    status, _, text = deadlock("forecast", flooded, "--at", "1000", "--runs", "2")
     assert status == 2
     assert all(words in text for words in ("262,144 patients", '"A"', "waiting_list"))

@@ -199,9 +199,10 @@ def busy_hospital(arrivals):
 def test_a_queue_that_settles_slowly_is_told_from_one_that_grows():
     answer = simulate_long_run(busy_hospital(200), max_events=12_000_000)
     assert "had not settled" in answer.note
-    # The last ward could take 213 a day, if it were never left waiting for the others.
+    # Two like servers with no room between them pass on 2/3, which no traffic equation shows.
+    tandem = hospital({"arrival_rate": 0.67, "queue_capacity": None}, {}, routing=[[0, 1], [0, 0]])
     with pytest.raises(UnstableError, match='"A" grows without end'):
-        simulate_long_run(busy_hospital(212), max_events=12_000_000)
+        simulate_long_run(tandem, max_events=8_000_000)
 
 
 def test_patients_who_never_get_in_are_told_of():
