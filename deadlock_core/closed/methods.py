@@ -38,12 +38,14 @@ def closed_scope(
 def closed_method(
     name: str,
     *,
+    title: str,
     source: str,
     scope: Scope,
     checks: Sequence[Check],
     solve: Callable[[Network], SteadyState],
     kind: Kind = "exact",
     measures: tuple[str, ...] = EVERY_MEASURE,
+    caveat: str = "",
 ) -> Method:
     """A method for closed networks that are within its `scope` and pass its `checks`, in order.
 
@@ -63,7 +65,7 @@ def closed_method(
             raise AccuracyError(f'The rates lie too far apart for "{name}". Solve it exactly.')
         return result
 
-    return Method(name, kind, source, measures, objection, checked_solve)
+    return Method(name, kind, source, measures, objection, checked_solve, title, caveat)
 
 
 def _why_open(network: Network) -> str | None:

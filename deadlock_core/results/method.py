@@ -21,3 +21,7 @@ class Method:
     """Why it does not apply to a network, in a sentence; None if it does. It answers at once."""
     solve: Callable[[Network], SteadyState]
     """The long run of a network to which there is no objection."""
+    title: str = ""
+    """Its name for people."""
+    caveat: str = ""
+    """What in it is this package's own, so that its authors' results may differ."""

@@ -134,15 +134,67 @@ def test_variable_service_is_better_met_than_ignored(name, routing, first, onwar
     assert abs(found - truth) < abs(ignored - truth) / 2
 
 
-def test_dallery_frein_stays_within_the_reported_worst_error():
-    # With few customers, holding the population only on average costs more than ignoring blocking.
-    (case,) = (case for case in CASES if case.method == "dallery-frein")
-    assert max(measure(case, 25).throughputs) < 20
+WORST_ERRORS = {
+    "akyildiz-throughput": (17, None),
+    "onvural-perros": (7.5, None),
+    "akyildiz-queue-lengths": (17, 34),
+    "dallery-frein": (12, 107),
+    "perros-nilsson-liu": (1.1, 7),
+    "suri-diehl": (24, None),
+    "yao-buzacott": (14, 15),
+    "kouvatsos-xenios": (22, 23),
+}
+"""In per cent, of the throughput and the mean counts: the worst that the manual reports."""
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if "bound" not in name])
+def test_errors_stay_within_the_worst_reported(name):
+    cases = [case for case in CASES if case.method == name]
+    for case in [case for case in cases if "cv" not in case.family] or cases:
+        errors = measure(case, 8 if "cv" in case.family else 40)
+        throughput, counts = WORST_ERRORS[name]
+        assert max(errors.throughputs) < throughput
+        assert max(errors.counts) < counts if counts else not errors.counts
+
+
+def awkward(name, seed):
+    """A small network for the method, with rates far apart, tiny nodes, and any population."""
+    rng, usual = np.random.default_rng(seed), WITHIN_SCOPE[name]
+    capacities = [node.capacity and int(rng.integers(1, 4)) for node in usual.nodes]
+    population = rng.integers(1, sum(capacity or 4 for capacity in capacities) + 1)
+    rates = np.exp(rng.uniform(-2.5, 2.5, len(capacities)))
+    cvs = [node.service_cv if seed % 2 else None for node in usual.nodes]
+    return closed(rates, capacities, int(population), usual.routing, usual.blocking, cvs)
+
+
+@every_method
+def test_no_value_is_impossible(name):
+    networks = (awkward(name, seed) for seed in range(150))
+    networks = [network for network in networks if not METHODS[name].objection(network)]
+    assert len(networks) > 40
+    slack = 1e-6
+    for network in networks:
+        result = solve(name, network)
+        for node, found in zip(network.nodes, result.nodes, strict=True):
+            assert 0 < found.throughput <= node.service_rate * (1 + slack), network
+            if found.mean_customers is not None:
+                most = min(node.capacity or network.population, network.population)
+                assert found.utilisation - slack <= found.mean_customers <= most + slack, network
+            if found.distribution is not None:
+                assert min(found.distribution) >= 0
+                assert sum(found.distribution) == approx(1)
+                assert np.arange(len(found.distribution)) @ found.distribution == approx(
+                    found.mean_customers
+                )
+                assert found.utilisation - slack <= found.total_utilisation <= 1 + slack, network
+        assert sum(node.utilisation for node in result.nodes) <= network.population + slack, network
+        if result.nodes[0].mean_customers is not None:
+            assert sum(means(result)) == approx(network.population)
 
 
 @pytest.mark.parametrize(
     "case",
-    [case for case in CASES if "cv" not in case.family and case.method != "dallery-frein"],
+    [case for case in CASES if "cv" not in case.family],
     ids=lambda case: case.method,
 )
 def test_blocking_is_better_approximated_than_ignored(case):
@@ -152,4 +204,5 @@ def test_blocking_is_better_approximated_than_ignored(case):
         unlimited = unlimited_throughputs(network, network.population)[-1]
         ignored.append(100 * abs(unlimited / solve_exact(network).throughput - 1))
     assert errors.failures == 0
-    assert np.mean(errors.throughputs) < np.mean(ignored) / 2
+    # Holding the population only on average has an error of its own, even with no blocking.
+    assert np.mean(errors.throughputs) < np.mean(ignored) / (1 if "frein" in case.method else 2)

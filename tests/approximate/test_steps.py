@@ -5,7 +5,6 @@ import itertools
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import brentq
 
 from deadlock_core import UnsupportedError
 from deadlock_core.closed.approximate import throughput_bounds
@@ -71,27 +70,17 @@ def test_a_finite_ge_queue_serves_all_whom_it_admits():
     assert load * (1 - chances[-1]) == approx(1 - chances[0])
 
 
-def test_dallery_frein_agrees_with_the_literal_iteration():
-    rates, capacities, population = [2, 3, 1.5, 2.5], [None, 2, 3, 1], 6
-
-    def customers(throughput):
-        total = delay = slowed = 0
-        for rate, capacity in zip(rates[::-1], capacities[::-1], strict=True):
-            counts = np.arange(1, 1 + (capacity + 1 if capacity else population))
-            times = 1 / rate + delay * (counts <= slowed)
-            arrivals = throughput
-            for _ in range(300):
-                chances = np.cumprod([1, *(arrivals * times)])
-                chances /= chances.sum()
-                arrivals = throughput / (1 - chances[-1])
-            total += chances[1:] @ counts
-            delay = chances[-2] / (1 - chances[-1]) * times[-1]
-            slowed = population - (capacity or 0)
-        return total
-
-    result = solve("dallery-frein", closed(rates, capacities, population))
-    assert result.throughput == approx(brentq(lambda x: customers(x) - population, 0.5, 1.25))
+def test_dallery_frein_counts_a_blocked_customer_once():
+    network = closed([3, 2, 1], [None, 1, 1], 3)
+    result, exact = solve("dallery-frein", network), solve_exact(network)
+    assert (result.throughput, exact.throughput) == approx((0.82202, 0.83799), abs=1e-5)
+    assert max(means(result)[1:]) <= 1
     assert result.note is None
+
+
+def test_onvural_perros_rounds_the_peak_down():
+    network = closed([1] * 5, [1, 1, 1, 1, 2], 5)
+    assert solve("onvural-perros", network).throughput == approx(0.48131, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", ["dallery-frein", "suri-diehl", "akyildiz-queue-lengths"])

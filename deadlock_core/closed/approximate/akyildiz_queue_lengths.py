@@ -178,6 +178,7 @@ def _solve(network: Network) -> SteadyState:
 
 METHOD = approximation(
     NAME,
+    title="Akyildiz’s queue lengths",
     source="Akyildiz (1989); section 3.1.2 of Onvural (1990)",
     measures=("throughput", "utilisation", "mean_customers"),
     scope=akyildiz_throughput.SCOPE,

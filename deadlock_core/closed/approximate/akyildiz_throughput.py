@@ -58,6 +58,7 @@ CHECKS = (
 )
 METHOD = approximation(
     NAME,
+    title="Akyildiz’s throughput",
     source="Akyildiz (1988); Algorithms 1 and 2 of Onvural (1990)",
     measures=("throughput", "utilisation"),
     scope=SCOPE,

@@ -82,6 +82,7 @@ def _finite(network: Network) -> str | None:
 
 METHOD = approximation(
     NAME,
+    title="Upper bound",
     source="Onvural (1987); Lemma 9 of Onvural (1990)",
     measures=(),
     scope=closed_scope((BAS,)),

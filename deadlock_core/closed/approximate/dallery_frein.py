@@ -125,17 +125,15 @@ def _try(ring: _Ring, throughput: float, known: Floats) -> _Trial:
 def _sweep(ring: _Ring, throughput: float, known: Floats) -> tuple[Floats, Floats]:
     """Each node's arrival rate and mean count. The first arrival rates may be `known`."""
     arrivals, means = np.zeros(len(ring.times)), np.zeros(len(ring.times))
-    slowed, delay, blocked = 0, 0.0, 0.0
+    slowed, delay = 0, 0.0
     for node in range(len(ring.times)):
         blocks = ring.limits[node] < ring.population
         time = ring.times[node]
         queue = _Queue(ring.limits[node] + blocks, slowed, time, time + delay)
         arrivals[node] = known[node] if node < len(known) else _arrival_rate(queue, throughput)
         mean, below_top, at_top, last_place = _measure(queue, arrivals[node])
-        # The customer in the extra place sits on the server upstream, and is counted there.
-        means[node] = mean + blocked
-        blocked = at_top if blocks else 0.0
-        means[node] -= blocked
+        # The customer in the extra place is on the server upstream, whose slowed queue counts it.
+        means[node] = mean - (at_top if blocks else 0.0)
         delay = last_place / below_top * _service_time(queue, queue.top)
         slowed = ring.population - (0 if ring.always_slowed else ring.limits[node])
     return arrivals, means
@@ -176,7 +174,9 @@ def _service_time(queue: _Queue, count: int) -> float:
 
 METHOD = approximation(
     NAME,
+    title="Dallery and Frein",
     source="Dallery and Frein (1989); Algorithms 4 and 5 of Onvural (1990)",
+    caveat="A blocked customer’s wait includes the next node’s own blocking, unlike the survey’s.",
     measures=("throughput", "utilisation", "mean_customers"),
     scope=closed_scope((BAS,)),
     checks=(

@@ -36,7 +36,7 @@ def peak_populations(network: Network) -> tuple[int, float] | None:
         return None
     places = int(sum(others) + largest)
     if extra:
-        middle = (places + len(network.nodes) + 1) // 2
+        middle = (places + len(network.nodes)) // 2
         return middle, middle
     return places // 2, places - places // 2
 
@@ -121,7 +121,9 @@ def _why_peak_is_out_of_reach(busiest: Network) -> str | None:
 
 METHOD = approximation(
     NAME,
+    title="Onvural and Perros",
     source="Onvural and Perros (1989); Algorithm 3 of Onvural (1990)",
+    caveat="The curve between the solved populations is our own, since the survey names none.",
     measures=("throughput", "utilisation"),
     # With exponential service RS-FD has the chain of BBS-SO, and on a ring so has RS-RD.
     scope=closed_scope((BAS, BBS_SO, RS_FD, RS_RD)),

@@ -139,6 +139,7 @@ def _reducible(network: Network) -> str | None:
 
 METHOD = approximation(
     NAME,
+    title="Perros, Nilsson and Liu",
     source="Perros, Nilsson and Liu (1988); Algorithm 6 of Onvural (1990)",
     measures=(*DISTRIBUTION_MEASURES, "mean_blocked"),
     scope=closed_scope((BAS,)),

@@ -30,17 +30,27 @@ DISTRIBUTION_MEASURES = (
 def approximation(
     name: str,
     *,
+    title: str,
     source: str,
     measures: tuple[str, ...],
     scope: Scope,
     checks: Sequence[Check],
     solve: Callable[[Network], SteadyState],
     kind: Kind = "approximate",
+    caveat: str = "",
 ) -> Method:
     """A `closed_method` with the checks that every approximation needs."""
     checks = (_why_one_node, conditions.why_convolution_is_slow, *checks)
     return closed_method(
-        name, source=source, scope=scope, checks=checks, solve=solve, kind=kind, measures=measures
+        name,
+        title=title,
+        source=source,
+        scope=scope,
+        checks=checks,
+        solve=solve,
+        kind=kind,
+        measures=measures,
+        caveat=caveat,
     )
 
 

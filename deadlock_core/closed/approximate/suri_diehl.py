@@ -84,7 +84,10 @@ def _chance_full(weights: Floats, sizes: Floats, places: int) -> Floats:
 
 METHOD = approximation(
     NAME,
+    title="Suri and Diehl",
     source="Suri and Diehl (1984, 1986); section 3.2.2 of Onvural (1990)",
+    caveat="The weights of the buffer sizes are our own, since the survey gives none. We chose "
+    "them for their accuracy on small rings, so the authors’ results may differ.",
     measures=("throughput", "utilisation"),
     # On an exponential ring, both kinds of repetitive service have the chain of BBS-SO.
     scope=closed_scope((BAS, BBS_SO, RS_FD, RS_RD)),

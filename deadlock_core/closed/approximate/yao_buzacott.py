@@ -50,6 +50,7 @@ def _tractable(network: Network) -> str | None:
 
 METHOD = approximation(
     NAME,
+    title="Yao and Buzacott",
     source="Yao and Buzacott (1985); Algorithm 8 of Onvural (1990)",
     measures=DISTRIBUTION_MEASURES,
     scope=closed_scope((RS_RD,), ("exponential", "coxian")),

@@ -47,6 +47,7 @@ def _solve(network: Network) -> SteadyState:
 
 DUAL_RING = closed_method(
     "dual-ring",
+    title="Ring of free places",
     source="Gordon and Newell (1967), as in Onvural (1990), Lemma 12",
     scope=closed_scope((BBS_SO, RS_FD, RS_RD)),
     checks=(why_no_ring, why_unlimited, _why_idle, why_can_deadlock, why_truncation_is_slow),

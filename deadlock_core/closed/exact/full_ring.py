@@ -60,6 +60,7 @@ def _solve(network: Network) -> SteadyState:
 
 FULL_RING = closed_method(
     "full-ring",
+    title="Full ring",
     source="Onvural and Perros (1989), as in Onvural (1990), Lemma 11",
     scope=closed_scope((BAS,)),
     checks=(why_no_ring, why_unlimited, _why_not_in_step),

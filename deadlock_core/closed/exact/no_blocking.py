@@ -36,6 +36,7 @@ def _solve(network: Network) -> SteadyState:
 
 NO_BLOCKING = closed_method(
     "no-blocking",
+    title="No blocking",
     source="Gordon and Newell (1967), as in Onvural (1990), section 1",
     scope=closed_scope(),
     checks=(

@@ -64,6 +64,7 @@ def _solve(network: Network) -> SteadyState:
 
 ONE_PAST = closed_method(
     "one-past-smallest",
+    title="One past the smallest node",
     source="Onvural and Perros (1989), as in Onvural (1990), Lemma 8",
     scope=closed_scope((BAS,)),
     checks=(_why_other_population, why_can_deadlock, why_convolution_is_slow),

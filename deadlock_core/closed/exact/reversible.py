@@ -41,6 +41,7 @@ def _solve(network: Network) -> SteadyState:
 
 REVERSIBLE = closed_method(
     "reversible",
+    title="Reversible routing",
     source="Onvural (1990), Lemma 16 and Algorithm 7",
     scope=closed_scope((RS_RD, RS_FD, BBS_SO)),
     checks=(_why_the_draw_matters, why_truncation_is_slow, why_not_reversible, why_can_deadlock),

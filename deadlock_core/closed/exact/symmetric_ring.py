@@ -85,6 +85,7 @@ def _solve(network: Network) -> SteadyState:
 
 SYMMETRIC_RING = closed_method(
     "symmetric-ring",
+    title="Symmetric ring",
     source="Onvural (1990), section 4 and Algorithm 10",
     scope=closed_scope(),
     checks=(why_no_ring, _why_unlike, why_can_deadlock, _why_too_large),

@@ -48,6 +48,7 @@ def _solve(network: Network) -> SteadyState:
 
 TWO_NODES = closed_method(
     "two-nodes",
+    title="Two nodes",
     source="Onvural (1990), section 2; Akyildiz and von Brand (1994), section 2",
     scope=closed_scope(),
     checks=(_why_not_birth_death, why_can_deadlock),

@@ -73,7 +73,7 @@ def method_words(found: SteadyState, seed: int) -> Component:
         how = f"Seed {seed}. Each ± is the half-width of a 95% interval."
     for method in long_run_methods():
         if method.name == found.method:
-            how = f"By the closed form “{method.name}”: {method.source}."
+            how = f"By the closed form “{method.title}”: {method.source}."
     return provenance(found.kind, f"{how} {found.note or ''}".strip())
 
 

@@ -126,12 +126,12 @@ def _verdict(
     if len(rivals) == 1:
         lead = f"{setting}, the one approximation that applies is"
     side = "off" if abs(error) < _NO_ERROR else "too high" if error > 0 else "too low"
-    how = f"{best.method.source}."
+    how = f"{best.method.source}. {best.method.caveat}".strip()
     if now.margin:
         how += f" The simulated truth is itself good to {percent(now.margin / now.throughput, 2)}."
     return [
-        *headline(f"{lead} {best.method.name}, which is", _size(error), side, "Least error"),
-        facts(true, (best.method.name, number(now.throughput * (1 + error), 4))),
+        *headline(f"{lead} {best.method.title}, which is", _size(error), side, "Least error"),
+        facts(true, (best.method.title, number(now.throughput * (1 + error), 4))),
         provenance("approximate", how),
     ]
 
@@ -163,7 +163,7 @@ def _curves(
 ) -> Component:
     true = curve(_kind(truth), truth, NEUTRAL)
     true["line"] = {"color": translucent(NEUTRAL, 0.5), "width": 8}
-    traces = [true, *(curve(t.method.name, t.points, t.colour, **_style(t)) for t in results)]
+    traces = [true, *(curve(t.method.title, t.points, t.colour, **_style(t)) for t in results)]
     shapes = [population_marker(setup.population)]
     words = "Large circles are closed forms, which are exact. Click a name to hide its curve."
     if isinstance(bounds, ThroughputBounds):
@@ -187,7 +187,7 @@ def _error_chart(
         errors, populations = result.errors, [point.population for point in result.points]
         shares = [round(100 * errors[k], 7) if k in errors else None for k in populations]
         traces.append(
-            line(result.method.name, populations, shares, result.colour, **_style(result))
+            line(result.method.title, populations, shares, result.colour, **_style(result))
         )
     plot = figure(
         traces,
@@ -214,7 +214,7 @@ def _scores(population: int, truth: Sequence[Point], results: Sequence[MethodCur
         kind = method.kind.capitalize()
         rows.append(
             [
-                [html.Span([dot, method.name], className="node-label"), hint(method.source)],
+                [html.Span([dot, method.title], className="node-label"), hint(_credit(method))],
                 html.Span(kind, className=f"badge {method.kind}"),
                 stretches(list(errors), tried),
                 "–" if now is None else sign + _size(now),
@@ -232,6 +232,11 @@ def _scores(population: int, truth: Sequence[Point], results: Sequence[MethodCur
     return table(
         "Error and time", ["Method", "Kind", "Applies at\u00a0K", *errors_header, "Time"], rows
     )
+
+
+def _credit(method: Method) -> list[Children]:
+    """The name to type in the library or the command line, the source, and what is our own."""
+    return [html.Code(method.name), f" {method.source}. {method.caveat}".rstrip()]
 
 
 def _time(points: Sequence[Point]) -> str:
@@ -270,7 +275,7 @@ def _objections(population: int, results: Sequence[MethodCurve]) -> Component:
         if nearest.refusal:
             kind = "closed form" if result.method.kind == "exact" else "approximation"
             where = "It applies with other populations." if result.errors else ""
-            rows.append([[result.method.name, hint(kind)], f"{nearest.refusal} {where}".strip()])
+            rows.append([[result.method.title, hint(kind)], f"{nearest.refusal} {where}".strip()])
     reasons = table("Methods that do not apply", ["Method", "Why not"], rows)
     title = f"Methods that do not apply at K = {nearest.population:,}"
     return card(html.Div(reasons, className="closed-prose"), title=title)
