@@ -7,6 +7,7 @@ from deadlock_core import presets
 from deadlock_core.advice.beds import BedPlan, fewest_beds
 from deadlock_core.advice.figures import Comparison, Figures, compare_networks, network_figures
 from deadlock_core.advice.headroom import Headroom, longest_stay, most_demand
+from deadlock_core.advice.placement import Placement, place_buffers
 from deadlock_core.advice.ranking import BedRanking, rank_beds
 from deadlock_core.advice.risk import DeadlockRisk, deadlock_risk
 from deadlock_core.advice.target import Target
@@ -92,6 +93,7 @@ __all__ = [
     "Node",
     "NodeMeasures",
     "Pattern",
+    "Placement",
     "ReadingWarning",
     "Simulation",
     "SteadyState",
@@ -129,6 +131,7 @@ __all__ = [
     "longest_stay",
     "most_demand",
     "network_figures",
+    "place_buffers",
     "presets",
     "rank_beds",
     "save_network",

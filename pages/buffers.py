@@ -6,8 +6,9 @@ from dash import html
 
 from deadlock_core import DeadlockError, Network
 from deadlock_ui.features.buffers.allocation import allocation_card, capacity_chart, exposure_card
-from deadlock_ui.features.buffers.form import START, node_choice, node_terms, read_terms
-from deadlock_ui.features.buffers.jobs import ask_allocation, exposure
+from deadlock_ui.features.buffers.form import SPARE, START, node_choice, node_terms, read_terms
+from deadlock_ui.features.buffers.jobs import ask_allocation, ask_placement, exposure
+from deadlock_ui.features.buffers.placement import invitation, placement_cards
 from deadlock_ui.features.buffers.steps import buffer_player
 from deadlock_ui.features.closed.controls import editor_card, setup_controls
 from deadlock_ui.features.closed.form import ClosedSetup, read_setup
@@ -35,13 +36,15 @@ _TYPES = ("cactus", "mesh", OWN)
 def buffers(link: Link) -> Children:
     setup = read_setup(link, _TYPES)
     controls = [*setup_controls(link, setup, _TYPES, {}), choice_control(link, START)]
+    controls.append(number_control(link, SPARE))
     if isinstance(setup.typed, Network):
         read_terms(link, setup.shape)
         picker = node_choice(setup.shape)
         terms = [number_control(link, field) for field in node_terms(int(link.choice(picker)))]
         parts = [html.Legend("Costs and limits"), choice_control(link, picker, "menu"), *terms]
         controls.append(html.Fieldset(parts, className="group"))
-    return workbench(controls, answer(220), editor_card(link, setup), cycles(480), result(900))
+    panels = (cycles(480), placement(140), result(900))
+    return workbench(controls, answer(220), editor_card(link, setup), *panels)
 
 
 @panel("buffers-answer", "Allocating")
@@ -70,6 +73,18 @@ def result(link: Link) -> Children:
     except DeadlockError:
         return None
     return [capacity_chart(found), buffer_player(setup.shape, found)]
+
+
+@panel("buffers-placement", "Searching", after=answer)
+def placement(link: Link) -> Children:
+    setup = read_setup(link, _TYPES)
+    if isinstance(setup.typed, DeadlockError):
+        return None
+    if not (spare := link.whole(SPARE)):
+        return invitation()
+    options = _options(link, setup)
+    priced = bool(options.pop("costs", None))
+    return placement_cards(setup.shape, ask_placement(setup.shape, spare, options), options, priced)
 
 
 def _options(link: Link, setup: ClosedSetup) -> dict[str, Any]:

@@ -6,11 +6,15 @@ from typing import Any
 
 from deadlock_core import (
     Allocation,
+    DeadlockError,
     DeadlockFreedom,
+    Estimate,
     Network,
+    Placement,
     allocate_buffers,
     apply_allocation,
     deadlock_freedom,
+    place_buffers,
     save_network,
 )
 from deadlock_core.buffers.allocation import DEFAULT_TIME_LIMIT
@@ -46,12 +50,20 @@ def configure(parser: ArgumentParser) -> None:
         metavar="SECONDS",
         help="settle for the best found by then (default: %(default)g)",
     )
+    parser.add_argument(
+        "--places", type=int, metavar="N", help="add up to N places, for the highest throughput"
+    )
+    parser.add_argument("--effort", type=float, default=1, help="multiplies the work of --places")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="for --places; default: 0")
     parser.add_argument("--output", metavar="FILE", help="save the network with the new capacities")
 
 
 def run(options: Namespace) -> None:
     network = network_from(options)
     freedom = deadlock_freedom(network, population=options.population)
+    if options.places is not None:
+        _place(network, freedom, options)
+        return
     with progress_bar():
         allocation = allocate_buffers(
             network,
@@ -69,6 +81,62 @@ def run(options: Namespace) -> None:
     else:
         _print_freedom(network, freedom)
         _print_allocation(network, allocation)
+
+
+def _place(network: Network, freedom: DeadlockFreedom, options: Namespace) -> None:
+    if options.cost:
+        raise DeadlockError("--places counts every place as one, so it cannot honour --cost.")
+    with progress_bar():
+        best = place_buffers(
+            network,
+            options.places,
+            population=options.population,
+            from_scratch=options.from_scratch,
+            limits=dict(options.limit),
+            seed=options.seed,
+            effort=options.effort,
+        )
+    if options.output:
+        save_network(best.network, options.output)
+    if options.json:
+        curve = {"nodes": network.names, "curve": [_content(point) for point in best.curve]}
+        print_json(asdict(freedom) | _content(best) | curve)
+        return
+    _print_freedom(network, freedom)
+    print()
+    rows = [
+        (
+            f"{point.places:,}",
+            *map(_places, point.capacities),
+            _throughput(point.throughput),
+            "proved" if point.proved else "found",
+        )
+        for point in best.curve
+    ]
+    print_table(("Places added", *network.names, "Throughput", "Best"), rows)
+    print(f'\nEach row gives capacities that are safe, and the throughput of "{network.names[0]}".')
+    if not best.proved:
+        print("A best that is only found may be beaten: --effort searches for longer.")
+    if any(point.throughput.kind == "simulated" for point in best.curve):
+        print(f"Figures with ± are simulated, from seed {options.seed}, with 95% intervals.")
+
+
+def _content(point: Placement) -> dict[str, object]:
+    return {
+        "places": point.places,
+        "capacities": point.capacities,
+        "total": sum(filter(None, point.capacities)),
+        "added": sum(point.added),
+        "throughput": point.throughput.value,
+        "margin": point.throughput.high - point.throughput.value,
+        "kind": point.throughput.kind,
+        "proved": point.proved,
+    }
+
+
+def _throughput(figure: Estimate) -> str:
+    margin = figure.high - figure.value
+    return number(figure.value, 5) + f" ± {number(margin, 2)}" * bool(margin)
 
 
 def _setting(text: str) -> tuple[str, Any]:

@@ -51,3 +51,14 @@ def test_the_result_is_carried_to_the_other_pages(visit):
     settle(page)
     expect(page.locator("#problems .notice")).to_have_count(0)
     expect(visit(digraph).get_by_text("This network cannot deadlock")).to_be_visible()
+
+
+def test_spare_places_are_placed_when_asked(visit):
+    page = visit("/buffers?network=mesh&k=3")
+    page.get_by_role("button", name="Find the best places").click()
+    expect(box(page, "spare")).to_have_value("5")
+    expect(page.locator("#placement")).to_be_visible()
+    settle(page)
+    curve = traces(page, "buffers-throughput")["Proved best"]
+    assert curve["y"] == sorted(curve["y"])
+    assert curve["y"][0] < curve["y"][-1]

@@ -71,14 +71,14 @@ def test_methods_are_compared_and_the_others_say_why_not(visit):
     assert page.locator("#closed-mechanisms").count() == 0
     curves = traces(page, "closed-methods")
     truth = curves["Exact"]["y"]
-    assert curves["no-blocking"]["y"][:5] == approx([*truth[:4], None])
-    assert curves["full-ring"]["y"][-1] == approx(FULL_RING)
-    error = 100 * (curves["akyildiz-throughput"]["y"][7] / truth[7] - 1)
-    assert traces(page, "closed-errors")["akyildiz-throughput"]["y"][7] == approx(error)
+    assert curves["No blocking"]["y"][:5] == approx([*truth[:4], None])
+    assert curves["Full ring"]["y"][-1] == approx(FULL_RING)
+    error = 100 * (curves["Akyildiz’s throughput"]["y"][7] / truth[7] - 1)
+    assert traces(page, "closed-errors")["Akyildiz’s throughput"]["y"][7] == approx(error)
     scores = row(page, "Error and time", "akyildiz-throughput")
     expect(scores).to_contain_text(f"{abs(error):.2f}%")
     expect(scores).to_contain_text(" ms")
-    expect(row(page, "Methods that do not apply", "yao-buzacott")).to_contain_text("RS-RD")
+    expect(row(page, "Methods that do not apply", "Yao and Buzacott")).to_contain_text("RS-RD")
     expect(page.get_by_text("6 to 12 customers")).to_be_visible()
 
 

@@ -53,3 +53,17 @@ def test_a_refusal_exits_2_with_its_cause(deadlock, source, options, cause):
     code, out, errors = deadlock("allocate", source, *options)
     assert (code, out) == (2, "")
     assert cause in errors
+
+
+def test_places_go_where_the_throughput_is_highest(deadlock, tmp_path):
+    ring = closed_ring([1, 1], [1, 1], 2)
+    output = tmp_path / "best.json"
+    code, answer, _ = deadlock("allocate", ring, "--places", 3, "--output", output, "--json")
+    assert (code, answer["proved"], answer["kind"]) == (0, True, "exact")
+    # Two like nodes pass K / (K + 1) once blocking idles no server.
+    assert answer["throughput"] == pytest.approx(2 / 3)
+    assert [point["places"] for point in answer["curve"]] == [1, 2, 3]
+    assert [node.capacity for node in load_network(output).nodes] == answer["capacities"]
+    assert "proved" in deadlock("allocate", ring, "--places", 1)[1]
+    assert deadlock("allocate", ring, "--places", 0)[0] == 2
+    assert "--cost" in deadlock("allocate", ring, "--places", 1, "--cost", "A=2")[2]

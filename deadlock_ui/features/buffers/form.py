@@ -3,8 +3,9 @@
 from typing import Any
 
 from deadlock_core import Network
+from deadlock_core.advice.placement import MOST_SPARE
 from deadlock_core.model.values import MAX_PLACES
-from deadlock_ui.framework.fields import Choice, Number
+from deadlock_ui.framework.fields import Choice, Number, steps
 from deadlock_ui.framework.link import Link
 
 START = Choice(
@@ -12,6 +13,17 @@ START = Choice(
     "Start from",
     {"given": "These capacities", "scratch": "Scratch"},
     help="From scratch, every limited queue is taken away first.",
+)
+
+SPARE = Number(
+    "spare",
+    "Spare places",
+    0,
+    0,
+    MOST_SPARE,
+    steps(0, 20),
+    whole=True,
+    help="Beyond the fewest that are safe. They go where they raise the throughput most.",
 )
 
 

@@ -4,7 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from deadlock_core import Allocation, DeadlockFreedom, Network, allocate_buffers, deadlock_freedom
+from deadlock_core import (
+    Allocation,
+    DeadlockFreedom,
+    Network,
+    Placement,
+    allocate_buffers,
+    deadlock_freedom,
+    place_buffers,
+)
 from deadlock_core.buffers.routes import unsafe_routes
 from deadlock_ui.jobs.asking import ask
 from deadlock_ui.jobs.job import long, quick
@@ -24,6 +32,12 @@ def exposure(network: Network, population: int) -> DeadlockExposure:
     """The exposure to deadlock at a population, which need not fit into the network."""
     routes = frozenset(unsafe_routes(network, population=population))
     return DeadlockExposure(deadlock_freedom(network, population=population), routes)
+
+
+def ask_placement(network: Network, spare: int, options: Mapping[str, Any]) -> Placement:
+    """What `place_buffers` gives with so many places beyond the fewest that are safe."""
+    places = ask_allocation(network, options).added + spare
+    return ask(long(place_buffers, network, places, **options))
 
 
 def ask_allocation(network: Network, options: Mapping[str, Any]) -> Allocation:
