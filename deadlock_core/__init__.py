@@ -13,6 +13,7 @@ from deadlock_core.advice.risk import DeadlockRisk, deadlock_risk
 from deadlock_core.advice.target import Target
 from deadlock_core.analysis.distribution import Distribution, deadlock_distribution
 from deadlock_core.analysis.forecast import forecast
+from deadlock_core.analysis.generator import markov_chain
 from deadlock_core.analysis.steady import long_run_methods, steady_state
 from deadlock_core.analysis.sweeps import Sweep, Threshold, service_rate_threshold, sweep
 from deadlock_core.analysis.time import time_to_deadlock
@@ -49,6 +50,7 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node, Vacation
 from deadlock_core.model.pattern import Pattern
 from deadlock_core.progress import watch_progress
+from deadlock_core.results.chain import ChainState, MarkovChain
 from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.fit import FitCheck, FittedNetwork
 from deadlock_core.results.forecast import Forecast
@@ -71,6 +73,7 @@ __all__ = [
     "Allocation",
     "BedPlan",
     "BedRanking",
+    "ChainState",
     "Comparison",
     "DeadlockError",
     "DeadlockFreedom",
@@ -85,6 +88,7 @@ __all__ = [
     "Headroom",
     "Knot",
     "LoadDependentNetwork",
+    "MarkovChain",
     "Method",
     "MultiClassNetwork",
     "MultiClassState",
@@ -129,6 +133,7 @@ __all__ = [
     "load_network",
     "long_run_methods",
     "longest_stay",
+    "markov_chain",
     "most_demand",
     "network_figures",
     "place_buffers",

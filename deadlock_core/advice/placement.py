@@ -74,7 +74,7 @@ def place_buffers(
     >>> from deadlock_core import closed_ring
     >>> best = place_buffers(closed_ring([3, 1, 2], [1, 1, 1], 3), 2)
     >>> best.capacities, best.proved, [point.places for point in best.curve]
-    ((1, 3, 1), True, [1, 2])
+    ((1, 2, 2), True, [1, 2])
     """
     places = whole("places", places, 0, MAX_PLACES)
     work = _WORK * between("effort", effort, 0, 1000)

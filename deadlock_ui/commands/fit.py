@@ -15,7 +15,7 @@ from deadlock_core import (
     fit_network,
     save_network,
 )
-from deadlock_core.formats.records import DATE_ORDERS, GAP_HOURS, ROLES
+from deadlock_core.formats.records import DATE_ORDERS, GAP_HOURS, ROLES, ChoiceNeeded
 from deadlock_ui.framework.wording import counted, number, percent
 from deadlock_ui.terminal import print_json, print_table, progress_bar
 
@@ -49,15 +49,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> None:
     if Path(options.output).resolve() == Path(options.records).resolve():
         raise DeadlockError("The output would replace the records. Give it another name.")
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        fit = fit_network(
-            options.records,
-            columns=dict(options.column),
-            dates=options.dates,
-            gap_hours=options.gap_hours,
-            since=options.since,
-            until=options.until,
-        )
+    fit = _fit(options)
     for note in fit.notes:
         print(f"deadlock: note: {note}", file=sys.stderr)
     save_network(fit.network, options.output)
@@ -73,6 +65,22 @@ def run(options: Namespace) -> None:
     if check:
         print()
         _print_check(check, options.seed)
+
+
+def _fit(options: Namespace) -> FittedNetwork:
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            return fit_network(
+                options.records,
+                columns=dict(options.column),
+                dates=options.dates,
+                gap_hours=options.gap_hours,
+                since=options.since,
+                until=options.until,
+            )
+    except ChoiceNeeded as error:
+        flag = "--dates" if error.option == "dates" else "--column ROLE=HEADING for each"
+        raise DeadlockError(f"{error} Use {flag}.") from None
 
 
 def _column(text: str) -> tuple[str, str]:

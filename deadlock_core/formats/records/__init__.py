@@ -16,14 +16,14 @@ from deadlock_core.fitting.network import GAP_HOURS, fit_stays
 from deadlock_core.fitting.period import MONDAY
 from deadlock_core.fitting.stays import Account, in_words
 from deadlock_core.formats.records.limits import MAX_BYTES, too_large
-from deadlock_core.formats.records.roles import ROLES, Columns, find_columns
+from deadlock_core.formats.records.roles import ROLES, ChoiceNeeded, Columns, find_columns
 from deadlock_core.model.options import require_choice
 from deadlock_core.results.fit import FittedNetwork
 
 if TYPE_CHECKING:
     from deadlock_core.formats.records.table import RecordTable
 
-__all__ = ["DATE_ORDERS", "GAP_HOURS", "ROLES", "fit_network", "fit_table"]
+__all__ = ["DATE_ORDERS", "GAP_HOURS", "ROLES", "ChoiceNeeded", "fit_network", "fit_table"]
 
 DATE_ORDERS = ("day-first", "month-first")
 
@@ -94,9 +94,10 @@ def fit_table(
         raise DeadlockError("The gap between stays must be a number of hours, 0 or more.")
     first, last = _day("since", since), _day("until", until)
     if columns.missing:
-        raise NetworkError(
+        raise ChoiceNeeded(
             f"Say which column holds the {in_words(columns.missing)} of each stay. The columns "
-            f"are {', '.join(_quoted(table, range(len(table.headings))))}."
+            f"are {', '.join(_quoted(table, range(len(table.headings))))}.",
+            "columns",
         )
     account = Account([*table.notes, *_about_columns(table, columns)])
     stays = read_stays(table, columns, dates, account)

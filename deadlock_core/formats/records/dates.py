@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 import polars as pl
 
-from deadlock_core.errors import NetworkError
 from deadlock_core.fitting.stays import Mask, Times
 from deadlock_core.formats.records.date_text import DATE, MONTHS, NOTHING, SERIAL, match_date
+from deadlock_core.formats.records.roles import ChoiceNeeded
 
 DateOrder = Literal["day-first", "month-first"]
 _MONDAY = 4
@@ -20,10 +20,6 @@ _SAMPLE = 500
 _TWO_NUMBERS = r"^\s*(?:[A-Za-z]+,? )?(\d{1,2})[-/. ]+(\d{1,2})[-/., ]+\d\d"
 _STRAY = 0.01
 """A smaller share of dates in the other order are mistakes, and a larger one a mixed file."""
-
-
-class DateOrderError(NetworkError):
-    """The dates can be read with the day first or with the month first."""
 
 
 class Dates(NamedTuple):
@@ -46,18 +42,20 @@ def date_order(columns: Iterable[pl.Series]) -> DateOrder:
         days = int(((first > 12) & (second <= 12)).sum())
         months = int(((second > 12) & (first <= 12)).sum())
         if min(days, months) > _STRAY * (days + months):
-            raise DateOrderError(
+            raise ChoiceNeeded(
                 "Some dates have the day first and others the month, as happens when a file is "
                 "opened and saved under other regional settings. Export it again, or choose "
-                "day-first or month-first, and the rows that do not fit will be left out."
+                "day-first or month-first, and the rows that do not fit will be left out.",
+                "dates",
             )
         if days or months or first.is_empty():
             return "month-first" if months > days else "day-first"
     if (first == second).all():
         return "day-first"
-    raise DateOrderError(
+    raise ChoiceNeeded(
         "The dates could have the day or the month first: 03/04 may be 3 April or 4 March. "
-        "Choose day-first or month-first."
+        "Choose day-first or month-first.",
+        "dates",
     )
 
 

@@ -15,6 +15,14 @@ from deadlock_core.formats.tables.vocabulary import keyword
 from deadlock_core.spelling import suggestion
 
 
+class ChoiceNeeded(NetworkError):
+    """The records cannot be read until the user chooses the "columns" or the order of "dates"."""
+
+    def __init__(self, message: str, option: str = "") -> None:
+        super().__init__(message)
+        self.option = option
+
+
 class Role(NamedTuple):
     """What a column can mean."""
 
