@@ -87,7 +87,7 @@ def place_buffers(
             f"Ruling out deadlock for {least.population:,} customers takes {least.added:,} more "
             f"places. Give from {least.added:,} to {least.added + MOST_SPARE:,}, not {places:,}."
         )
-    trials = Trials(network, least, limits or {}, checked_seed(seed))
+    trials = Trials(network, least, limits or {}, checked_seed(seed), effort)
     best, proved = trials.least, not least.gap
     curve: list[Placement] = []
     for count in range(least.added, places + 1):

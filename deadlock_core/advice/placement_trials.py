@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from deadlock_core.buffers.allocation import Allocation, apply_allocation
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
+from deadlock_core.markov.chain import MAX_STATES
 from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.model.cycles import CycleFinder
 from deadlock_core.model.network import Network
@@ -19,7 +20,10 @@ from deadlock_core.simulation.long_run import replicate_long_run, simulate_long_
 Added = tuple[int, ...]
 """The places added at each node."""
 
-_MOST_STATES = 20_000
+_MOST_STATE_NODES = 60_000
+"""A chain is solved if its states times its nodes are within this, at an effort of 1."""
+_USUAL_NODES = 3
+"""A state costs more in proportion to the nodes beyond these."""
 _SOLVE_WORK = 150
 """What any solution costs beside its states, in states."""
 _SERVICES, _SERVICES_PER_STATE = 200_000, 50
@@ -34,13 +38,20 @@ class Trials:
     """What the test for deadlock freedom costs, in states."""
 
     def __init__(
-        self, network: Network, least: Allocation, limits: Mapping[str, int], seed: int
+        self,
+        network: Network,
+        least: Allocation,
+        limits: Mapping[str, int],
+        seed: int,
+        effort: float,
     ) -> None:
         self._network, self._allocation, self._seed = network, least, seed
         self._cycles = CycleFinder(successors_of(network))
         self._found: dict[Added, SteadyState | None] = {}
         self._finals: dict[Added, Estimate] = {}
         self._length = 0.0
+        most = _MOST_STATE_NODES * max(effort, 1) / len(network.nodes)
+        self._most_states = min(int(most), MAX_STATES)
         pairs = zip(least.before, least.capacities, strict=True)
         self.least: Added = tuple((after or 0) - (before or 0) for before, after in pairs)
         """The fewest places that rule out deadlock."""
@@ -111,11 +122,12 @@ class Trials:
     def _solve(self, network: Network) -> SteadyState:
         if self.all_exact:
             try:
-                found = solve_exact(network, max_states=_MOST_STATES)
+                found = solve_exact(network, max_states=self._most_states)
             except (TooLargeError, AccuracyError, UnsupportedError):
                 self.all_exact = False
             else:
-                return self._charged(found, _SOLVE_WORK + (found.states or 0))
+                weight = max(len(network.nodes) / _USUAL_NODES, 1)
+                return self._charged(found, _SOLVE_WORK + (found.states or 0) * weight)
         if not self._length:
             pilot = simulate_long_run(network, seed=self._seed, precision=0.05)
             visits = visit_ratios(network.routing)
