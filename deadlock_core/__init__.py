@@ -4,9 +4,11 @@ The names below are the whole public interface. Everything in the submodules may
 """
 
 from deadlock_core import presets
-from deadlock_core.advice.beds import BedPlan, fewest_beds
-from deadlock_core.advice.figures import Comparison, Figures, compare_networks, network_figures
+from deadlock_core.advice import changes
+from deadlock_core.advice.beds import BedPlan, cheapest_beds, fewest_beds, move_beds
+from deadlock_core.advice.figures import Comparison, compare_networks, network_figures
 from deadlock_core.advice.headroom import Headroom, longest_stay, most_demand
+from deadlock_core.advice.options import Option, bed_curve, compare_options
 from deadlock_core.advice.placement import Placement, place_buffers
 from deadlock_core.advice.ranking import BedRanking, rank_beds
 from deadlock_core.advice.risk import DeadlockRisk, deadlock_risk
@@ -52,6 +54,7 @@ from deadlock_core.model.pattern import Pattern
 from deadlock_core.progress import watch_progress
 from deadlock_core.results.chain import ChainState, MarkovChain
 from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.figures import Concern, Figures, Outcomes
 from deadlock_core.results.fit import FitCheck, FittedNetwork
 from deadlock_core.results.forecast import Forecast
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
@@ -75,6 +78,7 @@ __all__ = [
     "BedRanking",
     "ChainState",
     "Comparison",
+    "Concern",
     "DeadlockError",
     "DeadlockFreedom",
     "DeadlockRisk",
@@ -96,6 +100,8 @@ __all__ = [
     "NetworkError",
     "Node",
     "NodeMeasures",
+    "Option",
+    "Outcomes",
     "Pattern",
     "Placement",
     "ReadingWarning",
@@ -115,12 +121,16 @@ __all__ = [
     "allocate_buffers",
     "allocate_on_graph",
     "apply_allocation",
+    "bed_curve",
     "cactus_cycles",
     "central_server",
+    "changes",
+    "cheapest_beds",
     "check_fit",
     "closed_ring",
     "compare_disciplines",
     "compare_networks",
+    "compare_options",
     "deadlock_distribution",
     "deadlock_freedom",
     "deadlock_risk",
@@ -135,6 +145,7 @@ __all__ = [
     "longest_stay",
     "markov_chain",
     "most_demand",
+    "move_beds",
     "network_figures",
     "place_buffers",
     "presets",

@@ -1,57 +1,61 @@
-"""The fewest extra beds that meet a target.
+"""Plans for beds: the fewest or the cheapest to add, or the best to move, to meet a target.
 
-The measures are not monotone in the beds: a larger ward admits more, and so may block more. A
-greedy search therefore only proposes an allocation. It is proven least by solving every allocation
-of fewer beds.
+The measures are not monotone in the beds: a larger ward admits more, and so may block more. A local
+search therefore only proposes an allocation. It is proven least by solving every allocation of
+fewer beds.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, permutations
+from itertools import combinations_with_replacement
 from typing import Literal
 
+from deadlock_core.advice.bed_search import BedSearch, Extra
 from deadlock_core.advice.changes import expandable_units, with_beds
 from deadlock_core.advice.feasibility import FeasibilityCheck
 from deadlock_core.advice.target import Target
-from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
+from deadlock_core.advice.work import AdviceMethod, Work
+from deadlock_core.errors import UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import whole
 from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.figures import Concern, Figures
 from deadlock_core.results.long_run import Swap
 
-Extra = tuple[int, ...]
-"""The beds added at each unit."""
-
-_SECONDS_TO_TRIM = 4
+Status = Literal["proven_least", "best_found", "none_found"]
 _SECONDS_TO_PROVE = 3
-_OVERSHOOT = 1.25
-"""The greedy phase may add this multiple of `max_beds`, since some beds are removed afterwards."""
-_CONTENDERS = 3
-"""How many of the most promising units, or moves, are tried when not all are."""
 
 
 @dataclass(frozen=True)
 class BedPlan:
-    """Extra beds that meet a target, unless `status` is "none_found".
+    """A change in beds, unless `status` is "none_found".
 
-    They are "proven_least" if they meet it exactly and every smaller allocation fails exactly.
-    Otherwise they are the "best_found".
+    Extra beds are "proven_least" if they meet the target exactly and every smaller allocation
+    fails exactly. Otherwise they are the "best_found".
     """
 
-    status: Literal["proven_least", "best_found", "none_found"]
+    status: Status
     at_least: int
     """Every allocation of fewer beds than this is proven to fail."""
     tried: int
     """How many allocations were measured."""
     total: int | None = None
     beds: Mapping[str, int] | None = None
-    """The extra beds of each unit that gets any."""
+    """The extra beds of each unit that gets any. Those that it loses are negative."""
     network: Network | None = None
     achieved: Estimate | None = None
     """The target's measure with these beds. If it is simulated, then on fresh seeds."""
     note: str | None = None
+    met: bool = False
+    """Whether the target is met. Only a plan that moves beds can be given without that."""
+    cost: float | None = None
+    """The change in cost per unit of time, if every unit that changes has a `bed_cost`."""
+    figures: Figures | None = None
+    """The long run with these beds."""
+    concerns: tuple[Concern, ...] = ()
+    """What is still large with these beds, and was not looked at by the target."""
 
 
 def fewest_beds(
@@ -86,131 +90,135 @@ def fewest_beds(
     >>> plan.status, plan.achieved.value <= 0.4
     ('proven_least', True)
     """
-    work, limit = Work(swap, method, seed, effort), whole("max_beds", max_beds, 0, 100_000)
-    require_arrivals(network)
-    names = expandable_units(network, units)
-
-    def named(extra: Extra) -> dict[str, int]:
-        return {name: beds for name, beds in zip(names, extra, strict=True) if beds}
-
-    check: FeasibilityCheck[Extra] = FeasibilityCheck(
-        target, lambda extra: with_beds(network, named(extra)), work
-    )
-    best = _Search(check, len(names), limit).best()
-    at_least, proven = _prove(check, len(names), limit if best is None else sum(best) - 1)
-    best = best if proven is None else proven
-    if best is None:
-        return BedPlan("none_found", at_least, check.tried, note=_why_none(check, at_least, limit))
-    achieved = check.confirm(best)
-    is_least = at_least == sum(best) and achieved is not None and achieved.kind == "exact"
-    return BedPlan(
-        status="proven_least" if is_least else "best_found",
-        at_least=at_least,
-        tried=check.tried,
-        total=sum(best),
-        beds=named(best),
-        network=with_beds(network, named(best)),
-        achieved=achieved,
-        note=check.notes.get(best),
-    )
+    question = _Question(network, target, units, max_beds, Work(swap, method, seed, effort))
+    check, limit = question.check, question.limit
+    best = question.search().cheapest()
+    at_least, proven = _prove(check, len(question.units), limit if best is None else sum(best) - 1)
+    return question.plan(best if proven is None else proven, at_least)
 
 
-class _Search:
-    """A greedy search: add beds where they help most, then remove those that are spare."""
+def cheapest_beds(
+    network: Network,
+    target: Target,
+    *,
+    units: Iterable[str] | None = None,
+    max_beds: int = 100,
+    swap: Swap = "deadlock",
+    method: AdviceMethod = "auto",
+    seed: int = 0,
+    effort: float = 1.0,
+) -> BedPlan:
+    """The beds of least cost to add to an open network so that it meets a target.
 
-    def __init__(self, check: FeasibilityCheck[Extra], size: int, limit: int) -> None:
-        self._check, self._units, self._limit = check, range(size), limit
-        self._extra: Extra = (0,) * size
+    The arguments are those of `fewest_beds`.
 
-    def best(self) -> Extra | None:
-        """The smallest allocation that was confirmed to meet the target, or None."""
-        check, best = self._check, None
-        with check.within_budget():
-            while check.can_confirm and not check.why_unresolvable() and self._add_greedily():
-                with check.within_budget(_SECONDS_TO_TRIM):
-                    self._trim()
-                if sum(self._extra) > (self._limit if best is None else sum(best) - 1):
-                    break
-                if check.confirm(self._extra):
-                    best = self._extra
-        return best
+    Raises:
+        UnsupportedError: One of the `units` has no `bed_cost`, or as for `fewest_beds`.
 
-    def _passes(self, extra: Extra) -> bool:
-        # An allocation with no more beds anywhere than a rejected one would be rejected too.
-        within = any(all(map(int.__le__, extra, failed)) for failed in self._check.rejected)
-        return not within and self._check.passes(extra)
-
-    def _add_greedily(self) -> bool:
-        """Add beds until screening says that the target is met. False if the limit comes first."""
-        check, stride, spread, added = self._check, 1, 1, sum(self._extra)
-        contenders, steps = list(self._units), 0
-        while not self._passes(self._extra):
-            if added > _OVERSHOOT * self._limit or spread > 2 * self._limit:
-                return False
-            # Between full rounds, only the units that did best in the last one are tried.
-            full = steps % _CONTENDERS == 0 or len(contenders) <= _CONTENDERS
-            units = list(self._units) if full else contenders[:_CONTENDERS]
-            moves = {unit: _moved(self._extra, unit, stride) for unit in units}
-            contenders[: len(units)] = sorted(units, key=lambda unit: check.value(moves[unit]))
-            now, then = check.value(self._extra), check.value(moves[contenders[0]])
-            if then < now:
-                self._extra, added, steps = moves[contenders[0]], added + stride, steps + 1
-                stride = self._next_stride(stride, now, then)
-            elif not full:
-                steps = 0
-            else:
-                # No one unit helps: a queue still has no end, say, or every run still deadlocks.
-                self._extra, spread = tuple(beds + spread for beds in self._extra), 2 * spread
-        return True
-
-    def _next_stride(self, stride: int, before: float, after: float) -> int:
-        """How many beds to add next: a quarter of those that geometric extrapolation asks for.
-
-        The last step added `stride` beds, and took the measure from `before` to `after`.
-        """
-        if not 0 < self._check.screening_limit < after < before < math.inf:
-            return 1
-        gap = math.log(after) - math.log(self._check.screening_limit)
-        needed = stride * gap / math.log1p((before - after) / after)
-        return int(max(1, min(needed / 4, 2 * stride, self._limit / 8)))
-
-    def _trim(self) -> None:
-        """Remove beds, and move them if that frees more, for as long as screening still passes."""
-        stride = 1 << max(self._extra).bit_length()
-        while stride := stride // 2:
-            while self._remove(stride):
-                pass
-        while self._shift():
-            while self._remove(1):
-                pass
-
-    def _remove(self, beds: int) -> bool:
-        """Remove `beds` from each unit that can spare them, cheapest first. True if any could."""
-        start = self._extra
-        units = [unit for unit in self._units if start[unit] >= beds]
-        for unit in sorted(units, key=lambda unit: self._check.value(_moved(start, unit, -beds))):
-            if not self._passes(fewer := _moved(self._extra, unit, -beds)):
-                break
-            self._extra = fewer
-        return self._extra != start
-
-    def _shift(self) -> bool:
-        """Move one bed between units if that lowers the measure. True if one was moved."""
-        value, extra = self._check.value, self._extra
-        moves = sorted(
-            ((source, to) for source, to in permutations(self._units, 2) if extra[source]),
-            key=lambda move: value(_moved(extra, move[0], -1)) + value(_moved(extra, move[1], 1)),
+    >>> from deadlock_core import Target, presets
+    >>> priced = presets.two_node().with_value("A.bed_cost", 5).with_value("B.bed_cost", 1)
+    >>> cheapest_beds(priced, Target("turned_away", 0.4)).met
+    True
+    """
+    question = _Question(network, target, units, max_beds, Work(swap, method, seed, effort))
+    prices = [network.value(f"{unit}.bed_cost") for unit in question.units]
+    if None in prices:
+        raise UnsupportedError(
+            f'"{question.units[prices.index(None)]}" has no bed_cost. Give it one, or leave it out '
+            "of the units that may grow."
         )
-        for source, to in moves[:_CONTENDERS]:
-            shifted = _moved(_moved(extra, source, -1), to, 1)
-            if value(shifted) < value(extra) and self._passes(shifted):
-                self._extra = shifted
-                return True
-        return False
+    return question.plan(question.search(prices).cheapest())
 
 
-def _moved(extra: Extra, unit: int, beds: int) -> Extra:
-    return (*extra[:unit], extra[unit] + beds, *extra[unit + 1 :])
+def move_beds(
+    network: Network,
+    target: Target,
+    *,
+    units: Iterable[str] | None = None,
+    max_beds: int = 100,
+    swap: Swap = "deadlock",
+    method: AdviceMethod = "auto",
+    seed: int = 0,
+    effort: float = 1.0,
+) -> BedPlan:
+    """The best spread found of the beds that a network has, for a target's measure.
+
+    The plan's `met` says whether that is enough. No unit loses its last bed, and no move is made
+    that would lose half a percentage point more of the arrivals. The arguments are those of
+    `fewest_beds`, but `units` may lose beds too, and `max_beds` is the most to move.
+
+    Raises:
+        DeadlockError: As for `fewest_beds`.
+
+    >>> from deadlock_core import Node, Target
+    >>> quiet = Node(name="Quiet", arrival_rate=1, service_rate=1, servers=7)
+    >>> busy = Node(name="Busy", arrival_rate=1, service_rate=1, servers=1)
+    >>> wards = Network(nodes=[quiet, busy], routing=[[0, 0], [0, 0]])
+    >>> move_beds(wards, Target("turned_away", 0.02)).beds
+    {'Quiet': -3, 'Busy': 3}
+    """
+    question = _Question(network, target, units, max_beds, Work(swap, method, seed, effort))
+    check, unchanged = question.check, (0,) * len(question.units)
+    check.screen(unchanged)
+    best = question.search().best_spread()
+    # The best of many short runs may be so by chance.
+    if check.confirmation(best).score >= check.confirmation(unchanged).score:
+        best = unchanged
+    if problem := check.confirmation(best).problem:
+        note = f"No way was found to move beds so that there is a long run. {problem}"
+        return BedPlan("none_found", 0, check.tried, note=note)
+    return question.plan(best)
+
+
+class _Question:
+    """What the three searches share."""
+
+    def __init__(
+        self,
+        network: Network,
+        target: Target,
+        units: Iterable[str] | None,
+        max_beds: int,
+        work: Work,
+    ) -> None:
+        self._network, self.limit = network, whole("max_beds", max_beds, 0, 100_000)
+        self.check: FeasibilityCheck[Extra] = FeasibilityCheck(
+            network, target, lambda extra: with_beds(network, self._named(extra)), work
+        )
+        self.units = expandable_units(network, units)
+
+    def search(self, prices: list[float] | None = None) -> BedSearch:
+        prices = prices or [1.0] * len(self.units)
+        return BedSearch(self.check, self._network, self.units, prices, self.limit)
+
+    def plan(self, best: Extra | None, at_least: int = 0) -> BedPlan:
+        check = self.check
+        if best is None:
+            note = _why_none(check, at_least, self.limit)
+            return BedPlan("none_found", at_least, check.tried, note=note)
+        findings, beds = check.findings(best), self._named(best)
+        achieved, changed = findings["achieved"], findings["network"].nodes
+        costs = [
+            None if old.bed_cost is None else old.bed_cost * (new.mean_open - old.mean_open)
+            for old, new in zip(self._network.nodes, changed, strict=True)
+            if old.name in beds
+        ]
+        priced = None not in costs and any(node.bed_cost is not None for node in changed)
+        met = achieved.high <= check.target.at_most
+        proven = met and achieved.kind == "exact" and at_least == sum(map(abs, best))
+        return BedPlan(
+            status="proven_least" if proven else "best_found",
+            at_least=at_least,
+            tried=check.tried,
+            total=sum(best),
+            beds=beds,
+            met=met,
+            cost=math.fsum(filter(None, costs)) if priced else None,
+            **findings,
+        )
+
+    def _named(self, extra: Extra) -> dict[str, int]:
+        return {name: beds for name, beds in zip(self.units, extra, strict=True) if beds}
 
 
 def _prove(check: FeasibilityCheck[Extra], size: int, most: int) -> tuple[int, Extra | None]:

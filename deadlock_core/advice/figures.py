@@ -1,35 +1,29 @@
 """The figures that planners use, for one network or for two side by side."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
-from deadlock_core.advice.pairing import naming_errors, paired_totals
-from deadlock_core.advice.sampling import Totals
+from deadlock_core.advice.concerns import concerns_of
+from deadlock_core.advice.pairing import caught, paired_totals, required
+from deadlock_core.advice.totals import Totals
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
 from deadlock_core.errors import DeadlockError
 from deadlock_core.markov.long_run import QUICK_STATES
 from deadlock_core.model.network import Network
+from deadlock_core.model.values import FrozenDict
 from deadlock_core.results.estimate import Estimate
-from deadlock_core.results.long_run import NodeMeasures, Swap
+from deadlock_core.results.figures import Figures, Outcomes
+from deadlock_core.results.long_run import Swap
 
-
-@dataclass(frozen=True)
-class Figures:
-    """The long run of a whole network, or the change in it. Rates are per unit of time."""
-
-    blocked_beds: Estimate
-    """The mean number of customers who have finished and cannot move on."""
-    turned_away: Estimate
-    """The share of all outside arrivals that is lost."""
-    turned_away_rate: Estimate
-    swap_rate: Estimate
-    time_in_network: Estimate | None = None
-    """From entering to leaving. None if some customers never leave."""
-    simulated_time: float | None = None
-    """The time measured, over all runs. None if the figures are exact."""
-    note: str | None = None
-    """Whatever a reader must know to trust the figures."""
-    nodes: tuple[NodeMeasures, ...] = field(default=(), repr=False)
-    """Each node's part, from the same solution or runs. A change has none."""
+STAGES: tuple[Mapping[str, Any], ...] = (
+    {"provisional": True},
+    {"provisional": True, "effort": 10},
+    {},
+)
+"""The options with which to ask again and again, to show figures at once and then refine them."""
+_PROVISIONAL_STATES = 4_000
+_OF_A_UNIT = tuple(field.name for field in fields(Outcomes))
 
 
 @dataclass(frozen=True)
@@ -44,15 +38,20 @@ class Comparison:
 def network_figures(
     network: Network,
     *,
+    wait: float | None = None,
+    provisional: bool = False,
     swap: Swap = "deadlock",
     method: AdviceMethod = "auto",
     seed: int = 0,
     effort: float = 1.0,
 ) -> Figures:
-    """Blocked beds, customers turned away, swaps and the time in an open network, in the long run.
+    """The waits, queues, blocked beds, losses and costs of an open network, in the long run.
 
     Args:
         network: An open network.
+        wait: A target time. With it, the figures give the share who have no bed by then.
+        provisional: Answer in a fraction of a second times `effort`, even if the runs are then too
+            short to have `settled`.
         swap: When blocked customers swap places: at each "deadlock", or as each "loop" closes.
         method: "exact" solves the Markov chain, and "simulate" simulates. "auto" solves the chain
             if it is small, and otherwise simulates.
@@ -69,17 +68,16 @@ def network_figures(
     >>> round(network_figures(Network(nodes=[ward], routing=[[0]])).turned_away.value, 9)
     0.2
     """
-    require_arrivals(network)
-    (totals,) = paired_totals(
-        {"": network}, Work(swap, method, seed, effort, QUICK_STATES)
-    ).values()
-    return figures_of(totals)
+    work = Work(swap, method, seed, effort, wait=wait, provisional=provisional)
+    return figures_of(required(*side_by_side([network], work)), network)
 
 
 def compare_networks(
     baseline: Network,
     what_if: Network,
     *,
+    wait: float | None = None,
+    provisional: bool = False,
     swap: Swap = "deadlock",
     method: AdviceMethod = "auto",
     seed: int = 0,
@@ -93,7 +91,7 @@ def compare_networks(
     Args:
         baseline: The network as it is.
         what_if: The changed network, in the same unit of time. It may have other nodes.
-        swap, method, seed, effort: As for `network_figures`.
+        wait, provisional, swap, method, seed, effort: As for `network_figures`.
 
     Raises:
         DeadlockError: The units of time differ, or `network_figures` refuses either network. The
@@ -104,58 +102,74 @@ def compare_networks(
     >>> compare_networks(network, network.with_value("B.servers", 3)).change.turned_away.value < 0
     True
     """
-    work = Work(swap, method, seed, effort, QUICK_STATES)
-    if len({baseline.time_unit, what_if.time_unit} - {None}) > 1:
-        raise DeadlockError(
-            f'The time_unit is "{baseline.time_unit}" in the baseline and "{what_if.time_unit}" '
-            "in the what-if. Give both in the same one."
-        )
-    networks = {"In the baseline": baseline, "In the what-if": _aligned(what_if, baseline)}
-    for label, network in networks.items():
-        with naming_errors(label):
-            require_arrivals(network)
-    before, after = paired_totals(networks, work).values()
-    nodes = {node.name: node for node in after.nodes}
-    after = replace(after, nodes=tuple(nodes[name] for name in what_if.names))
-    return Comparison(figures_of(before), figures_of(after), change_of(before, after))
-
-
-def figures_of(totals: Totals) -> Figures:
-    """The figures of one network, each with its interval."""
-    estimates = {name: sample.estimate() for name, sample in totals.samples.items()}
-    estimates["turned_away"] = totals.samples["turned_away"].estimate(most=1.0)
-    return Figures(
-        **estimates, simulated_time=totals.simulated_time, note=totals.note, nodes=totals.nodes
+    work = Work(swap, method, seed, effort, wait=wait, provisional=provisional)
+    _require_time_unit(what_if, baseline)
+    first, second = side_by_side([baseline, what_if], work)
+    before, after = required(first, "In the baseline"), required(second, "In the what-if")
+    return Comparison(
+        figures_of(before, baseline), figures_of(after, what_if), change_of(before, after)
     )
 
 
-def change_of(before: Totals, after: Totals) -> Figures:
-    """`after` minus `before`, for each figure that both have."""
-    changes = {
-        name: sample.minus(before.samples[name])
-        for name, sample in after.samples.items()
-        if name in before.samples
-    }
-    time = after.simulated_time or before.simulated_time
-    return Figures(**changes, simulated_time=time, note=after.note or before.note, nodes=())
+def side_by_side(networks: Sequence[Network], work: Work) -> list[Totals | DeadlockError]:
+    """The totals of a baseline and of other networks, or for each the error that it met."""
+
+    def check(network: Network) -> None:
+        require_arrivals(network)
+        _require_time_unit(network, networks[0])
+
+    quick = int(_PROVISIONAL_STATES * work.effort / len(networks))
+    work.small_chain = min(quick, QUICK_STATES) if work.provisional else QUICK_STATES
+    errors = list(map(caught(check), networks))
+    valid = [network for network, error in zip(networks, errors, strict=True) if error is None]
+    found = iter(paired_totals(valid, work))
+    return [error or next(found) for error in errors]
 
 
-def _aligned(network: Network, model: Network) -> Network:
-    """The network with its nodes in the order of `model`, so that both get the same random numbers.
+def figures_of(totals: Totals, network: Network | None = None) -> Figures:
+    """The figures of some totals, with the units in the order that `network` has."""
+    network, names = network or totals.network, totals.network.names
+    figures = _figures({name: s.estimates() for name, s in totals.samples.items()}, names)
+    nodes = tuple(sorted(totals.nodes, key=lambda node: network.names.index(node.name)))
+    return replace(
+        figures,
+        simulated_time=totals.simulated_time,
+        note=totals.note,
+        nodes=nodes,
+        units=FrozenDict((name, figures.units[name]) for name in network.names),
+        concerns=concerns_of(network, figures.units, nodes),
+        settled=totals.settled,
+    )
 
-    Random streams belong to a node's position, not to its name.
-    """
-    spare = [index for index, name in enumerate(network.names) if name not in model.names]
-    order = []
-    for name in model.names:
-        if name in network.names:
-            order.append(network.names.index(name))
-        elif spare:
-            order.append(spare.pop(0))
-    order += spare
-    moved = {
-        "nodes": [network.nodes[index] for index in order],
-        "routing": [[network.routing[i][j] for j in order] for i in order],
-        "start": network.start and [network.start[index] for index in order],
-    }
-    return Network(**dict(network) | moved)
+
+def change_of(before: Totals, after: Totals, *, by_unit: bool = True) -> Figures:
+    """`after` minus `before`, for each figure and each unit that both have."""
+    old, new = before.network.names, after.network.names
+    shared = [name for name in new if name in old] if by_unit else []
+    changes = {}
+    for outcome, sample in after.samples.items():
+        units = shared if outcome in _OF_A_UNIT else []
+        now, then = ([0, *(1 + names.index(name) for name in units)] for names in (new, old))
+        changes[outcome] = sample.columns(now).minus(before.samples[outcome].columns(then))
+    return replace(
+        _figures(changes, shared),
+        simulated_time=after.simulated_time or before.simulated_time,
+        note=after.note or before.note,
+        settled=before.settled and after.settled,
+    )
+
+
+def _figures(table: Mapping[str, Sequence[Estimate | None]], names: Sequence[str]) -> Figures:
+    def column(number: int, outcomes: Sequence[str]) -> dict[str, Any]:
+        return {outcome: table[outcome][number] for outcome in outcomes}
+
+    units = ((name, Outcomes(**column(1 + at, _OF_A_UNIT))) for at, name in enumerate(names))
+    return Figures(**column(0, list(table)), units=FrozenDict(units))
+
+
+def _require_time_unit(network: Network, baseline: Network) -> None:
+    if len({baseline.time_unit, network.time_unit} - {None}) > 1:
+        raise DeadlockError(
+            f'The time_unit is "{baseline.time_unit}" in the baseline and "{network.time_unit}" '
+            "in the what-if. Give both in the same one."
+        )

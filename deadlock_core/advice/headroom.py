@@ -8,10 +8,11 @@ from typing import Literal
 from deadlock_core.advice.changes import chosen_units, with_demand, with_stays
 from deadlock_core.advice.feasibility import FeasibilityCheck
 from deadlock_core.advice.target import Target
-from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
+from deadlock_core.advice.work import AdviceMethod, Work
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import between
 from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.figures import Concern, Figures
 from deadlock_core.results.long_run import Swap
 
 _LEAST_FACTOR = 1 / 64
@@ -38,6 +39,10 @@ class Headroom:
     achieved: Estimate | None = None
     """The target's measure at `factor`. If it is simulated, then on fresh seeds."""
     note: str | None = None
+    figures: Figures | None = None
+    """The long run at `factor`."""
+    concerns: tuple[Concern, ...] = ()
+    """What is large at `factor`, and was not looked at by the target."""
 
 
 def most_demand(
@@ -70,8 +75,7 @@ def most_demand(
     0.25
     """
     work = Work(swap, method, seed, effort)
-    require_arrivals(network)
-    return _headroom(lambda factor: with_demand(network, factor), target, max_factor, work)
+    return _headroom(network, lambda factor: with_demand(network, factor), target, max_factor, work)
 
 
 def longest_stay(
@@ -104,21 +108,24 @@ def longest_stay(
     1.5
     """
     work = Work(swap, method, seed, effort)
-    require_arrivals(network)
     names = chosen_units(network, units)
-    return _headroom(lambda factor: with_stays(network, factor, names), target, max_factor, work)
+    return _headroom(
+        network, lambda factor: with_stays(network, factor, names), target, max_factor, work
+    )
 
 
 def _headroom(
-    build: Callable[[float], Network], target: Target, max_factor: float, work: Work
+    network: Network,
+    build: Callable[[float], Network],
+    target: Target,
+    max_factor: float,
+    work: Work,
 ) -> Headroom:
     top = between("max_factor", max_factor, _LEAST_FACTOR, 1_000)
-    check: FeasibilityCheck[float] = FeasibilityCheck(target, build, work)
+    check: FeasibilityCheck[float] = FeasibilityCheck(network, target, build, work)
     best, fails_at = 0.0, None
     with check.within_budget():
-        while (
-            check.can_confirm and not check.why_unresolvable() and (found := _bracket(check, top))
-        ):
+        while check.can_confirm and (found := _bracket(check, top)):
             factor, above = found
             if factor <= best * (1 + _TOLERANCE["simulated"]):
                 break
@@ -133,9 +140,7 @@ def _headroom(
         tried=check.tried,
         factor=best,
         fails_at=fails_at,
-        network=build(best),
-        achieved=check.confirm(best),
-        note=check.notes.get(best),
+        **check.findings(best),
     )
 
 
@@ -156,7 +161,11 @@ def _bracket(check: FeasibilityCheck[float], top: float) -> tuple[float, float |
             return None
         low, high = max(low / _STEP, _LEAST_FACTOR), low
     with check.within_budget(_SECONDS_TO_NARROW):
-        while high and (found := check.screen(low)) and high / low > 1 + _TOLERANCE[found.kind]:
+        while (
+            high
+            and (found := check.screen(low).estimate)
+            and high / low > 1 + _TOLERANCE[found.kind]
+        ):
             middle = math.sqrt(low * high)
             low, high = (middle, high) if passes(middle) else (low, middle)
     return low, high

@@ -1,118 +1,106 @@
-"""The totals of several networks, with common random numbers wherever they are simulated."""
+"""The totals of several networks, on common random numbers wherever they are simulated."""
 
-import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from deadlock_core.advice.sampling import (
-    Totals,
-    affordable_runs,
-    exact_totals,
-    length_for,
-    replicated_totals,
-    sufficient_length,
-)
+from deadlock_core.advice.sampling import Design, designed, exact_totals, simulated_totals
+from deadlock_core.advice.totals import Totals
 from deadlock_core.advice.work import Work
-from deadlock_core.errors import DeadlockError, UnstableError
+from deadlock_core.errors import DeadlockError
 from deadlock_core.model.network import Network
-from deadlock_core.progress import portion
+from deadlock_core.model.values import Routing
+from deadlock_core.progress import each, portion
 
-Result = TypeVar("Result")
-_SECONDS_EACH = 0.5
-_SECONDS_IN_ALL = 10
-_MANY_VARIANTS = 20
-_SMALL_NODE = 1_000
-
-
-class _NeedsSimulationError(Exception):
-    """One variant must be simulated, so there is no use in solving the others."""
+Found = TypeVar("Found")
+_RUNS, _PROVISIONAL_RUNS = 16, 8
+_STAYS = 48
+_SECONDS_EACH, _SECONDS_IN_ALL = 0.5, 4
+_MOST_SECONDS_EACH, _MOST_SECONDS_IN_ALL = 8, 16
+_PROVISIONAL_SECONDS = 0.1
 
 
-def paired_totals(
-    networks: Mapping[str, Network], work: Work, *, variants: bool = False
-) -> dict[str, Totals]:
-    """The totals of each network: exact where its chain is small, and otherwise from paired runs.
+def paired_totals(networks: Sequence[Network], work: Work) -> list[Totals | DeadlockError]:
+    """For each network its totals, or the error that it met.
 
-    The keys of `networks` are labels, such as "In the baseline", that begin any error's message.
-
-    With `variants`, the networks are small changes to the first. Their differences are then smaller
-    than the noise of unpaired runs, so all are simulated if one must be. An unstable variant is
-    left out of the result.
+    Each is exact if its chain is small. The others are simulated by one design.
     """
+    with portion(0, 0.1):
+        solved = each(caught(lambda network: exact_totals(network, work)), networks)
+    large = [network for network, found in zip(networks, solved, strict=True) if found is None]
+    if not large:
+        return [found for found in solved if found is not None]
+    design = full_design(large, work, work.seed)
 
-    def solve(label: str) -> Totals | None:
-        totals = exact_totals(networks[label], work)
-        if variants and not totals:
-            raise _NeedsSimulationError
-        return totals
+    def simulate(network: Network) -> Totals:
+        return simulated_totals(_aligned(network, large[0]), work, design)
 
-    try:
-        with portion(0, 0.1):
-            found = _for_each(solve, list(networks), variants)
-    except _NeedsSimulationError:
-        found = dict.fromkeys(networks)
-    if large := {label: networks[label] for label, totals in found.items() if not totals}:
-        found |= _on_common_seeds(large, work, variants)
-    return {label: totals for label, totals in found.items() if totals}
+    with portion(0.1, 1):
+        simulated = iter(each(caught(simulate), large))
+    totals = [found or next(simulated) for found in solved]
+    return [getattr(found, "problem", None) or found for found in totals]
 
 
-def _on_common_seeds(
-    networks: Mapping[str, Network], work: Work, variants: bool
-) -> dict[str, Totals]:
-    def run(label: str) -> Totals:
-        length, note = lengths[label]
-        totals = replicated_totals(networks[label], work, max(length, common), work.seed, runs)
-        return replace(totals, note=note)
-
-    with portion(0.1, 0.35):
-        lengths = _sufficient_lengths(networks, work, variants)
-    seconds = min(_SECONDS_EACH, _SECONDS_IN_ALL / len(lengths))
-    common = length_for([networks[label] for label in lengths], work.allowance(seconds))
-    runs = affordable_runs(
-        [(networks[label], max(length, common)) for label, (length, _) in lengths.items()],
-        work.allowance(2 * _SECONDS_IN_ALL),
+def full_design(networks: Sequence[Network], work: Work, seed: int) -> Design:
+    """The design of the runs whose figures are shown."""
+    count = len(networks)
+    if work.provisional:
+        events = work.allowance(_PROVISIONAL_SECONDS / count)
+        return designed(networks, _PROVISIONAL_RUNS, events, 0, seed, paired=count > 1)
+    events = work.allowance(min(_SECONDS_EACH, _SECONDS_IN_ALL / count))
+    return replace(
+        designed(networks, _RUNS, events, _STAYS, seed, paired=count > 1),
+        most=work.allowance(min(_MOST_SECONDS_EACH, _MOST_SECONDS_IN_ALL / count)),
     )
-    with portion(0.35, 1):
-        return _for_each(run, list(lengths), variants)
 
 
-@contextmanager
-def naming_errors(label: str) -> Iterator[None]:
-    """Put a network's label before the message of any error raised in the block."""
-    try:
-        yield
-    except DeadlockError as error:
-        if label:
-            error.args = (f"{label}: {error}",)
-        raise
+def caught(find: Callable[[Network], Found]) -> Callable[[Network], Found | DeadlockError]:
+    """A function that returns the error that `find` would raise."""
 
-
-def _sufficient_lengths(
-    networks: Mapping[str, Network], work: Work, variants: bool
-) -> dict[str, tuple[float, str | None]]:
-    """The run length that each network needs, with any warning about it.
-
-    To save pilot runs, many variants share the first network's length if all its nodes are small,
-    since then no variant can have a queue that grows without end.
-    """
-    first = next(iter(networks.values()))
-    small = all((node.capacity or math.inf) <= _SMALL_NODE for node in first.nodes)
-    if variants and small and len(networks) > _MANY_VARIANTS:
-        return dict.fromkeys(networks, sufficient_length(first, work))
-    return _for_each(lambda at: sufficient_length(networks[at], work), list(networks), variants)
-
-
-def _for_each(
-    find: Callable[[str], Result], labels: list[str], variants: bool
-) -> dict[str, Result]:
-    found = {}
-    for index, label in enumerate(labels):
+    def attempt(network: Network) -> Found | DeadlockError:
         try:
-            with naming_errors(label), portion(index / len(labels), (index + 1) / len(labels)):
-                found[label] = find(label)
-        except UnstableError:
-            if not (variants and index):
-                raise
-    return found
+            return find(network)
+        except DeadlockError as error:
+            return error
+
+    return attempt
+
+
+def required(found: Totals | DeadlockError, label: str = "") -> Totals:
+    """The totals. An error is raised instead, with any label before its message."""
+    if isinstance(found, Totals):
+        if found.problem is None:
+            return found
+        found = found.problem
+    if label:
+        found.args = (f"{label}: {found}",)
+    raise found
+
+
+def _aligned(network: Network, model: Network) -> Network:
+    """The network with its nodes in the order of `model`, so that both get the same random numbers.
+
+    Random streams belong to a node's position, not to its name.
+    """
+    names = network.names
+    if names == model.names:
+        return network
+    spare = [index for index, name in enumerate(names) if name not in model.names]
+    order = []
+    for name in model.names:
+        if name in names:
+            order.append(names.index(name))
+        elif spare:
+            order.append(spare.pop(0))
+    order += spare
+
+    def moved(routing: Routing | None) -> list[list[float]] | None:
+        return None if routing is None else [[routing[i][j] for j in order] for i in order]
+
+    fields = {
+        "nodes": [network.nodes[index] for index in order],
+        "routing": moved(network.routing),
+        "start": network.start and [network.start[index] for index in order],
+        "groups": [dict(group) | {"routing": moved(group.routing)} for group in network.groups],
+    }
+    return Network(**dict(network) | fields)

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from deadlock_core.advice.sampling import chain_cost, failed_chain_cost
-from deadlock_core.advice.work import SECOND, AdviceMethod, Work
+from deadlock_core.advice.work import SECOND, AdviceMethod, Work, chain_cost, failed_chain_cost
 from deadlock_core.analysis.distribution import deadlock_distribution
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
 from deadlock_core.markov.absorbing import Absorbing, Never, absorbing_chain

@@ -1,198 +1,176 @@
-"""A network's totals, such as all its blocked beds: from its chain, or from independent runs."""
+"""The totals of one network: from its chain, or from independent runs that grow until settled."""
 
-import math
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deadlock_core.advice.pooling import pooled_nodes
-from deadlock_core.advice.work import SECOND, Work
-from deadlock_core.compiled import Floats
-from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
+from deadlock_core.advice.loads import usual_start
+from deadlock_core.advice.totals import Totals, simulated_counts, solved_counts
+from deadlock_core.advice.work import EVENTS_TO_SET_UP, SECOND, Work, chain_cost, failed_chain_cost
+from deadlock_core.errors import AccuracyError, TooLargeError, UnstableError, UnsupportedError
 from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.markov.stability import require_long_run
+from deadlock_core.model.calendar import in_the_long_run, repeating_cycle
+from deadlock_core.model.features import is_hospital
 from deadlock_core.model.network import Network
-from deadlock_core.model.routing import routing_graph
-from deadlock_core.model.structure import visited_nodes, why_never
-from deadlock_core.model.traffic import demand, event_rate
+from deadlock_core.model.structure import trapped_nodes
+from deadlock_core.model.traffic import event_rate
 from deadlock_core.progress import portion
-from deadlock_core.results.estimate import Sample
-from deadlock_core.results.long_run import NodeMeasures, SteadyState
-from deadlock_core.simulation.long_run import RUNS, replicate_long_run, simulate_long_run
+from deadlock_core.simulation.long_run import Experiment
 from deadlock_core.simulation.setup import event_cost
-from deadlock_core.simulation.warm_up import slowest_stay
+from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
+from deadlock_core.simulation.threads import complete
+from deadlock_core.simulation.warm_up import Trend, slowest_stay
 
-_STAYS_PER_RUN = 70
-"""The shortest run, in mean stays at the slowest node. Its warm-up, a seventh, is ten stays."""
-_PILOT_PRECISION = 0.02
-_EVENTS_PER_STATE_AND_NODE = 30
-_EVENTS_TO_SET_UP = 10_000
-_LONGEST_PILOT = 8 * SECOND
-_FEWEST_RUNS = 8
+_STAGES = 4
+"""Snapshots are taken at an eighth, a quarter, half and all of a run."""
+_STAYS_TO_FORGET = 3
+"""The warm-up, in stays at the slowest unit. It is short as runs start with their usual load."""
+_PRECISION = 0.02
+_SETTLED_PRECISION = 0.1
+_COST_BY_PATIENT = 2
 _MOST_OVERRUN = 20
-"""A run may take this multiple of the events that the traffic equations predict.
-
-They leave out repeated services, and those of the customers present at the start.
-"""
+"""A run may take this multiple of the events that the traffic equations predict."""
+_MOST_EVENTS = 20 * SECOND
+"""A network whose shortest honest runs would take more is refused."""
+_TOO_SLOW = (
+    "The slowest unit takes too many events to forget its start for the long run to be simulated. "
+    "Bring the network's rates closer together."
+)
 
 
 @dataclass(frozen=True)
-class Totals:
-    """The long run of one network, with a sample for each estimate of `Figures`, by name."""
+class Design:
+    """How networks are simulated. Those with one design are paired, run by run."""
 
-    samples: dict[str, Sample]
-    nodes: tuple[NodeMeasures, ...]
-    simulated_time: float | None = None
-    note: str | None = None
+    runs: int
+    length: float
+    """Of each run, with its warm-up."""
+    seed: int
+    most: float = 0.0
+    """The work up to which runs are doubled, for as long as they are unsettled or imprecise."""
+    by_patient: bool = False
+    """Whether each patient has random numbers of their own, which pairs runs best."""
+    start: Mapping[str, int] | None = None
+    """The patients at each unit at time 0. By default, its usual load."""
+    detailed: bool = True
+    """Whether the measures of each node are wanted."""
 
 
-def exact_totals(network: Network, work: Work) -> Totals | None:
+def exact_totals(network: Network, work: Work, *, detailed: bool = True) -> Totals | None:
     """The exact totals, or None if they are to be simulated."""
     require_long_run(network)
     if work.method == "simulate":
         return None
+    waits = work.waits if detailed or work.waits else None
     try:
-        state = solve_exact(network, swap=work.swap, max_states=work.max_states)
+        state = solve_exact(network, swap=work.swap, max_states=work.max_states, waits=waits)
+        timed = not (work.waits and network.mechanism.after_service)
+        if not (timed or any(node.waits_over for node in state.nodes)):
+            raise TooLargeError('The chain cannot give the share over "wait" here. Simulate it.')
     except (TooLargeError, UnsupportedError, AccuracyError):
         if work.method == "exact":
             raise
         work.spent += failed_chain_cost(network, work)
         return None
     work.spent += chain_cost(network, state.states or 0)
-    return Totals(_samples(network, [state]), state.nodes, note=state.note)
+    return Totals(network, *solved_counts(network, state, work.wait), state.nodes, state.note)
 
 
-def chain_cost(network: Network, states: int) -> float:
-    """The work of building and solving a chain."""
-    return 4 * _EVENTS_TO_SET_UP + _EVENTS_PER_STATE_AND_NODE * states * len(network.nodes)
+def designed(
+    networks: Sequence[Network], runs: int, events: float, stays: float, seed: int, paired: bool
+) -> Design:
+    """Runs as long as `events` of work for each network allow, and of at least so many `stays`."""
+    by_patient = paired and all(network.mechanism.after_service for network in networks)
+    length = events / runs / max(work_rate(network, by_patient) for network in networks)
+    # Each stage of a run is a whole number of cycles.
+    cycles = (repeating_cycle(in_the_long_run(network)) for network in networks)
+    least = max(2 ** (_STAGES - 1) * cycle.length if cycle else 0.0 for cycle in cycles)
+    length = max(length, least, stays * max(map(slowest_stay, networks)))
+    return Design(runs, length, seed, by_patient=by_patient)
 
 
-def failed_chain_cost(network: Network, work: Work) -> float:
-    """The work of finding that a chain is too large. It is little if the capacities show that."""
-    levels = math.prod((node.capacity or math.inf) + 1.0 for node in network.nodes)
-    return _EVENTS_TO_SET_UP if levels > work.max_states else SECOND / 20
-
-
-def sufficient_length(network: Network, work: Work) -> tuple[float, str | None]:
-    """A run length at which the start no longer biases the means, and any warning about it.
-
-    It comes from a pilot simulation, which raises UnstableError if a queue grows without end.
-    """
-    rate = _work_rate(network)
-    # The simulator doubles its runs, and stops when the next doubling might not fit its budget.
-    needed = min(5 * RUNS * _least_length(network) * rate, _LONGEST_PILOT * max(work.effort, 1))
-    budget = max(needed, work.allowance(1), SECOND / 10)
-    work.spent += budget
-    state = simulate_long_run(
-        network,
-        swap=work.swap,
-        seed=work.seed,
-        precision=_PILOT_PRECISION,
-        max_events=int(budget / event_cost(network)),
-    )
-    time = state.simulated_time or 0.0
-    work.spent += min(time * rate * 8 / 7 + RUNS * _EVENTS_TO_SET_UP - budget, 0)
-    return time / RUNS, state.note
-
-
-def replicated_totals(
-    network: Network, work: Work, length: float, seed: int, runs: int = RUNS
-) -> Totals:
-    """The totals of `runs` independent runs, each measured for the time `length`."""
-    cost = runs * (length * _work_rate(network) * 8 / 7 + _EVENTS_TO_SET_UP)
-    most = int(max(_MOST_OVERRUN * cost, _LONGEST_PILOT) / event_cost(network))
-    states = replicate_long_run(
-        network, replications=runs, length=length, swap=work.swap, seed=seed, max_events=most
-    )
-    work.spent += cost
-    time = sum(state.simulated_time or 0.0 for state in states)
-    return Totals(_samples(network, states), pooled_nodes(states), time)
-
-
-def simulated_totals(network: Network, work: Work, events: float, seed: int) -> Totals:
-    """The totals of runs of a sufficient length, made longer if a budget of `events` allows."""
-    with portion(0, 0.3):
-        length, note = sufficient_length(network, work)
-    with portion(0.3, 1):
-        totals = replicated_totals(network, work, max(length, length_for([network], events)), seed)
-    return replace(totals, note=note)
-
-
-def screening_totals(network: Network, work: Work, events: float) -> Totals:
-    """Rough totals from a few short runs, to steer a search. They are never shown."""
-    length = max(_least_length(network), length_for([network], events, _FEWEST_RUNS))
-    may_grow = any(node.capacity is None for node in network.nodes)
-    may_be_refused = RUNS * _least_length(network) * _work_rate(network) > _LONGEST_PILOT
-    if may_grow or may_be_refused:
-        length = max(length, sufficient_length(network, work)[0])
-    return replicated_totals(network, work, length, work.seed, _FEWEST_RUNS)
-
-
-def length_for(networks: Sequence[Network], events: float, runs: int = RUNS) -> float:
-    """The run length at which `runs` runs of the busiest network use a budget of `events`."""
-    return events / runs / max(map(_work_rate, networks))
-
-
-def affordable_runs(lengths: Sequence[tuple[Network, float]], events: float) -> int:
-    """How many runs of each network, at its given length, fit in a budget of `events`."""
-    each = sum(length * _work_rate(network) for network, length in lengths)
-    return int(min(max(events / each, _FEWEST_RUNS), RUNS))
-
-
-def _work_rate(network: Network) -> float:
+def work_rate(network: Network, by_patient: bool) -> float:
     """The work of simulating a unit of time."""
-    return event_rate(network) * event_cost(network)
+    costly = by_patient or is_hospital(network)
+    return event_rate(network) * event_cost(network) * (_COST_BY_PATIENT if costly else 1)
 
 
-def _least_length(network: Network) -> float:
-    return _STAYS_PER_RUN * slowest_stay(network)
-
-
-def _samples(network: Network, states: Sequence[SteadyState]) -> dict[str, Sample]:
-    """Each figure's value in each run, or its one exact value.
-
-    Nodes are summed within a run, so that the intervals allow for the correlation between them.
-    """
-    times = np.array([state.simulated_time or 1.0 for state in states])
-    once = 1 / float(times.sum()) if states[0].simulated_time else 0.0
-    times = times / times.mean()
-
-    def by_node(measure: str) -> Floats:
-        return np.array([[getattr(n, measure) or 0.0 for n in state.nodes] for state in states])
-
-    def over_time(values: Floats, event: float) -> Sample:
-        return Sample.of_ratio(values * times, times, event * once)
-
-    lost = by_node("turned_away") @ np.array([node.arrival_rate for node in network.nodes])
-    loses, swaps = float(_can_lose(network)), float(_can_swap(network))
-    samples = {
-        "blocked_beds": over_time(by_node("mean_blocked").sum(axis=1), _longest_block(network)),
-        "turned_away": over_time(lost / demand(network), loses / demand(network)),
-        "turned_away_rate": over_time(lost, loses),
-        "swap_rate": over_time(np.array([state.swap_rate for state in states]), swaps),
-    }
-    stays = np.array([state.mean_time_in_network or 0.0 for state in states])
-    if stays.all():
-        customer_time = by_node("mean_customers").sum(axis=1) * times
-        samples["time_in_network"] = Sample.of_ratio(customer_time, customer_time / stays)
-    return samples
-
-
-def _can_lose(network: Network) -> bool:
-    return any(
-        node.capacity is not None or node.willingness is not None or node.vacation is not None
-        for node in network.nodes
-        if node.arrival_rate
+def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
+    """The totals of independent runs after their warm-up, with any `problem` that they showed."""
+    started = _started(network, design.start or usual_start(network))
+    experiment = Experiment(
+        started, swap=work.swap, seed=design.seed, waits=work.waits, by_patient=design.by_patient
     )
+    rate = design.runs * work_rate(network, design.by_patient)
+    warm_up = _STAYS_TO_FORGET * slowest_stay(network)
+    limit = _MOST_EVENTS * max(work.effort, 1)
+    if 2 * warm_up * rate > limit and not work.provisional:
+        raise TooLargeError(_TOO_SLOW)
+    length = min(design.length, limit / rate)
+    most = max(design.most, length * rate)
+    events = int(max(_MOST_OVERRUN * most, SECOND) / design.runs)
+    runs, stages = experiment.runs(design.runs), deque[Snapshot](maxlen=_STAGES)
+    due, done = length / 2 ** (_STAGES - 1), 0.0
+    while True:
+        with portion(done, done := due * rate / most):
+            stages.append(_extended(runs, due, events))
+        if len(stages) == _STAGES:
+            warm = next((s for s in list(stages)[:2] if s.time.mean() >= 2 * warm_up), stages[2])
+            measured, trend = stages[-1].since(warm), Trend(started, stages)
+            imprecision = experiment.estimator.imprecision(measured)
+            doubt = _doubt(trend, due / 2 < warm_up, imprecision)
+            last = 2 * due * rate > most
+            problem = _growth(trend, events, last and not work.provisional)
+            if problem or last or not (doubt or imprecision > _PRECISION / np.sqrt(work.effort)):
+                break
+        due *= 2
+    work.spent += due * rate + (design.runs + len(network.nodes)) * EVENTS_TO_SET_UP / 2
+    counts, blocking = simulated_counts(experiment.setup, measured)
+    totals = Totals(network, counts, blocking, note=doubt, settled=not doubt, problem=problem)
+    if problem or not design.detailed:
+        return totals
+    state = experiment.estimator.steady_state(measured, doubt)
+    return replace(totals, nodes=state.nodes, note=state.note)
 
 
-def _can_swap(network: Network) -> bool:
-    return network.mechanism.after_service and not why_never(network)
+def _started(network: Network, patients: Mapping[str, int]) -> Network:
+    """The network with these patients at the start, unless the start can change its long run."""
+    start = tuple(
+        min(patients.get(node.name, 0), node.servers or patients.get(node.name, 0))
+        for node in network.nodes
+    )
+    started = network.model_copy(update={"start": start})
+    may_stick = trapped_nodes(network) or trapped_nodes(started)
+    return network if may_stick or not network.mechanism.after_service else started
 
 
-def _longest_block(network: Network) -> float:
-    """About the longest that one blocking lasts: a stay at the slowest node that can cause one."""
-    routes = routing_graph(network).subgraph(visited_nodes(network)).edges
-    targets = (network.nodes[target] for _, target in routes)
-    return max((1 / node.service_rate for node in targets if node.capacity), default=0.0)
+def _extended(runs: Sequence[LongRun], length: float, events: int) -> Snapshot:
+    ends = complete([run.extend(length, events) for run in runs], None)
+    if None in ends:
+        raise TooLargeError(_TOO_SLOW)
+    return stack([end for end in ends if end is not None])
+
+
+def _growth(trend: Trend, events: int, last: bool) -> UnstableError | TooLargeError | None:
+    """The error for a queue that grows, or never settles. The `last` look is the strictest."""
+    try:
+        trend.refuse_steady_growth(events)
+        if last:
+            trend.refuse_any_growth()
+    except (UnstableError, TooLargeError) as error:
+        return error
+    return None
+
+
+def _doubt(trend: Trend, hasty: bool, imprecision: float) -> str | None:
+    """A note if the runs have not settled."""
+    if node := trend.drifting_node(_PRECISION):
+        cause = f'The number of patients at "{node}" was still changing when the runs ended'
+    elif hasty or imprecision > _SETTLED_PRECISION:
+        cause = "The runs were too short for queues to settle"
+    else:
+        return None
+    return f"{cause}, so waits and queues may lie well above their intervals."

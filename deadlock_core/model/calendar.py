@@ -64,12 +64,17 @@ def repeating_cycle(network: Network) -> CycleParts | None:
     )
     length = float(common if common <= _MOST_REPEATS * min(periods) else max(periods))
     widths = [1.0]
-    if hours := _HOURS.get((network.time_unit or "").strip().lower().removesuffix("s")):
+    if hours := hours_in_unit(network):
         day, hour = 24 / hours, 1 / hours
         daily = all(_count(time, day) is not None for p in repeating for time, _ in p.steps)
         widths = [day, hour, 1.0] if daily else [hour, day, 1.0]
     counts = (_count(length, width) or 0 for width in widths)
     return CycleParts(length, next((n for n in counts if 1 < n <= _MOST_PARTS), _USUAL_PARTS))
+
+
+def hours_in_unit(network: Network) -> float | None:
+    """The hours in the network's unit of time, if it is one from a second to a week."""
+    return _HOURS.get((network.time_unit or "").strip().lower().removesuffix("s"))
 
 
 def _count(length: float, width: float) -> int | None:
