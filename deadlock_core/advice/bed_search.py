@@ -32,7 +32,7 @@ _MORE_LOST = 0.005
 
 
 class BedSearch:
-    """Searches the allocations of at most `limit` beds to some `units`, whose beds have `prices`."""
+    """Searches the allocations of at most `limit` beds to some `units`, at their `prices`."""
 
     def __init__(
         self,
@@ -209,7 +209,7 @@ class BedSearch:
         return (self._network.nodes[self._nodes[unit]].servers or 0) + extra[unit] - 1
 
     def _move_to_overloaded(self) -> None:
-        """While a queue grows without end, feed its bottleneck from the units with most to spare."""
+        """While a queue grows without end, give its bottleneck the beds that others spare."""
         extra = self._extra
         while (more := self._relieved(extra)) and _moves(more) <= self._limit:
             network = self._check.build(more)

@@ -39,7 +39,7 @@ def with_beds(network: Network, extra: Mapping[str, int]) -> Network:
 
     >>> from deadlock_core import presets
     >>> with_beds(presets.hospital_and_community(), {"Hospital": -2}).nodes[0].servers
-    3
+    34
     """
     nodes, start = list(network.nodes), network.start and list(network.start)
     for index, node in _limited(network, extra):

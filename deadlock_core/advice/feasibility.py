@@ -137,7 +137,7 @@ class FeasibilityCheck(Generic[Candidate]):
         return self._confirmations[candidate]
 
     def confirm(self, candidate: Candidate) -> bool:
-        """Whether the whole 95% interval of a screened candidate's confirmation meets the target."""
+        """Whether the whole 95% interval of a candidate's confirmation meets the target."""
         screened, found = self.screen(candidate).score, self.confirmation(candidate).estimate
         if found is not None and found.kind != "exact" and found.value and 0 < screened < math.inf:
             # Allow half a margin more, so that the next confirmation is likely to pass.
