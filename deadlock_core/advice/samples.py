@@ -41,7 +41,8 @@ class Sample:
     @property
     def means(self) -> Floats:
         """The estimate of each column."""
-        means: Floats = np.clip(self.values.mean(axis=0), 0, self.most)
+        # A running sum rounds alike whichever columns are taken together.
+        means: Floats = np.clip(self.values.cumsum(axis=0)[-1] / len(self.values), 0, self.most)
         return means
 
     def columns(self, chosen: list[int]) -> "Sample":

@@ -10,6 +10,7 @@ import numpy as np
 from deadlock_core.advice.samples import Sample
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import DeadlockError
+from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import trapped_nodes, why_never
 from deadlock_core.results.long_run import NodeMeasures, SteadyState
@@ -63,7 +64,7 @@ class Totals:
     @cached_property
     def samples(self) -> dict[str, Sample]:
         """Each outcome by name. Column 0 is the whole network's, and then comes each unit's."""
-        return _patients(self) | _beds(self) | _movement(self)
+        return _losses(self) | _patients(self) | _beds(self) | _movement(self)
 
 
 def solved_counts(
@@ -148,20 +149,42 @@ def _where(flags: Sequence[object]) -> Floats:
     return np.minimum(_with_sum(np.array([float(bool(flag)) for flag in flags])), 1)
 
 
+def _losses(totals: Totals) -> dict[str, Sample]:
+    """Each unit's share of lost arrivals is weighted by its arrival rate, which is known."""
+    network, c = totals.network, totals.counts
+    kinds = customer_classes(network)
+    rates = np.sum([[node.mean_arrival_rate for node in kind.nodes] for kind in kinds], axis=0)
+    # Nobody is lost where nobody comes.
+    arrived, all_rates = np.where(c.arrived.any(axis=0), c.arrived, 1.0), _with_sum(rates)
+    cancels = any(not group.waits for group in network.groups)
+    loses = [
+        (cancels or node.list_places is not None) and can_turn_away(node) for node in network.nodes
+    ]
+
+    def rate(lost: Floats, possible: Sequence[object]) -> Sample:
+        shares = Sample.of_ratio(lost, arrived, _where(possible)[1:])
+        least = shares.resolution * rates
+        return Sample(_with_sum(shares.values * rates), np.append(least.max(), least))
+
+    def share(lost: Sample) -> Sample:
+        divisor = np.where(all_rates > 0, all_rates, 1)
+        return Sample(lost.values / divisor, lost.resolution / divisor, 1)
+
+    turned_away = rate(c.turned_away, loses)
+    return {
+        "turned_away": share(turned_away),
+        "turned_away_rate": turned_away,
+        "gave_up": share(rate(c.gave_up, [node.patience for node in network.nodes])),
+    }
+
+
 def _patients(totals: Totals) -> dict[str, Sample]:
     """What happens to those who ask for a bed."""
     nodes, c = totals.network.nodes, Counts(*map(_with_sum, totals.counts))
     time, asked = totals.counts.time, c.admitted + c.turned_away + c.gave_up
-    comes = totals.counts.arrived.any(axis=0)
-    loses = _where([can_turn_away(node) and c for node, c in zip(nodes, comes, strict=True)])
     waits = _where([node.servers for node in nodes])
-    # Nobody is lost where nobody comes.
-    arrived = np.where(c.arrived.any(axis=0), c.arrived, 1.0)
     entered = (c.arrived - c.turned_away - c.gave_up)[:, :1]
     return {
-        "turned_away": Sample.of_ratio(c.turned_away, arrived, loses, 1),
-        "turned_away_rate": Sample.of_ratio(c.turned_away, time, loses),
-        "gave_up": Sample.of_ratio(c.gave_up, arrived, _where([n.patience for n in nodes]), 1),
         "overflowed": Sample.of_ratio(c.overflowed, asked, _where([n.overflow for n in nodes]), 1),
         "admissions": Sample.of_ratio(np.hstack((entered, c.admitted[:, 1:])), time),
         "mean_wait": Sample.of_ratio(c.wait_time, c.admitted),

@@ -94,11 +94,11 @@ def test_a_simulated_answer_truly_meets_the_target(target):
 def test_each_confirmation_has_a_seed_of_its_own(monkeypatch):
     seeds, simulated = [], feasibility.simulated_totals
     monkeypatch.setattr(
-        feasibility, "simulated_totals", lambda *a: seeds.append(a[-1]) or simulated(*a)
+        feasibility, "simulated_totals", lambda *a: seeds.append(a[-1].seed) or simulated(*a)
     )
     most_demand(pair(), FIVE_PERCENT, method="simulate", seed=7, effort=0.05)
-    assert seeds
-    assert len({7, *seeds}) == len(seeds) + 1
+    fresh = [seed for seed in seeds if seed != 7]
+    assert 0 < len(set(fresh)) == len(fresh) < len(seeds)
 
 
 def test_beds_can_end_a_queue_without_end():
