@@ -121,8 +121,8 @@ class BedSearch:
         return _moved(extra, unit, math.floor(short) + 1) if fullness[unit] else None
 
     def _model(self, extra: Extra) -> MarginalModel | None:
-        totals = self._check.screen(extra).totals
-        return totals and MarginalModel(totals, self._check.target, self._check.screening_limit)
+        check, totals = self._check, self._check.screen(extra).totals
+        return MarginalModel(totals, check.target, check.screening_limit) if totals else None
 
     def _guided(self, extra: Extra) -> Extra | None:
         """More beds wherever the model expects them to close half of the gap to the target."""

@@ -49,9 +49,8 @@ def with_beds(network: Network, extra: Mapping[str, int]) -> Network:
         if pattern is not None:
             steps = [(time, count and max(count + beds, 1)) for time, count in pattern.steps]
             pattern = Pattern(every=pattern.every, steps=steps)
-        node = nodes[index] = Node(
-            **dict(node) | {"servers": servers + beds, "servers_pattern": pattern}
-        )
+        own: dict[str, Any] = {"servers": servers + beds, "servers_pattern": pattern}
+        node = nodes[index] = Node(**dict(node) | own)
         if start and node.capacity is not None and node.list_places is not None:
             start[index] = min(start[index], node.capacity + node.list_places)
     return Network(**dict(network) | {"nodes": nodes, "start": start})

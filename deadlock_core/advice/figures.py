@@ -69,7 +69,7 @@ def network_figures(
     0.2
     """
     work = Work(swap, method, seed, effort, wait=wait, provisional=provisional)
-    return figures_of(required(*side_by_side([network], work)), network)
+    return figures_of(required(side_by_side([network], work)[0]), network)
 
 
 def compare_networks(

@@ -66,7 +66,7 @@ def exact_totals(network: Network, work: Work, *, detailed: bool = True) -> Tota
         return None
 
     try:
-        state = solve_exact(network, swap=work.swap, max_states=work.max_states)  # noqa
+        state = solve_exact(network, swap=work.swap, max_states=work.max_states)
         timed = not (work.waits and network.mechanism.after_service)
         if not (timed or any(node.waits_over for node in state.nodes)):
             raise TooLargeError('The chain cannot give the share over "wait" here. Simulate it.')

@@ -6,6 +6,7 @@ from deadlock_core.advice.figures import compare_networks, network_figures
 from deadlock_core.advice.ranking import rank_beds
 from deadlock_core.advice.risk import deadlock_risk
 from deadlock_core.errors import UnstableError
+from deadlock_core.results.long_run import SCALAR_MEASURES
 from tests.advice.networks import covers, erlang_loss, pair, wards
 from tests.networks import network
 
@@ -93,8 +94,8 @@ def test_simulated_units_add_up_to_the_totals_and_agree_with_the_chain():
         assert node.name == truth.name
         assert sum(node.blocked_toward.values()) == approx(node.mean_blocked)
         assert node.distribution == approx(truth.distribution, abs=0.01)
-        assert len(node.margins) == 8
-        for name, margin in node.margins.items():
+        for name in (*SCALAR_MEASURES, "response_time", "blocking_delay"):
+            margin = node.margins[name]
             assert getattr(node, name) == approx(getattr(truth, name), abs=2 * margin), name
             assert margin <= 0.1 * getattr(truth, name)
 
