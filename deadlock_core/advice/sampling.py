@@ -1,7 +1,7 @@
 """The totals of one network: from its chain, or from independent runs that grow until settled."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,10 +18,11 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.structure import trapped_nodes
 from deadlock_core.model.traffic import event_rate
 from deadlock_core.progress import portion
-from deadlock_core.simulation.long_run import Experiment
+from deadlock_core.simulation.long_run import RUNS, Experiment, _drains
 from deadlock_core.simulation.setup import event_cost
 from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
 from deadlock_core.simulation.threads import complete
+from deadlock_core.simulation.waits import node_with_unfinished_waits
 from deadlock_core.simulation.warm_up import Trend, slowest_stay
 
 _STAGES = 4
@@ -113,6 +114,11 @@ def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
     most = max(design.most, length * rate)
     events = int(max(_MOST_OVERRUN * most, SECOND) / design.runs)
     runs, stages = experiment.runs(design.runs), deque[Snapshot](maxlen=_STAGES)
+
+    def drains(node: int) -> bool:
+        work.spent += RUNS * due * work_rate(network, by_patient=False)
+        return _drains(network, work.swap, design.seed, due, None, node)
+
     due, done = length / 2 ** (_STAGES - 1), 0.0
     while True:
         with portion(done, done := due * rate / most):
@@ -122,14 +128,17 @@ def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
             measured, trend = stages[-1].since(warm), Trend(started, stages)
             imprecision = experiment.estimator.imprecision(measured)
             doubt = _doubt(trend, due / 2 < warm_up, imprecision)
+            settled = not (doubt or node_with_unfinished_waits(experiment.setup, measured))
             last = 2 * due * rate > most
-            problem = _growth(trend, events, last and not work.provisional)
-            if problem or last or not (doubt or imprecision > _PRECISION / np.sqrt(work.effort)):
+            problem = _growth(trend, events, drains if last and not work.provisional else None)
+            if isinstance(problem, TooLargeError) and (work.provisional or not design.detailed):
+                problem = None  # In a few short runs, some level always seems to be on the move.
+            if problem or last or (settled and imprecision <= _PRECISION / np.sqrt(work.effort)):
                 break
         due *= 2
     work.spent += due * rate + (design.runs + len(network.nodes)) * EVENTS_TO_SET_UP / 2
     counts, blocking = simulated_counts(experiment.setup, measured)
-    totals = Totals(network, counts, blocking, note=doubt, settled=not doubt, problem=problem)
+    totals = Totals(network, counts, blocking, note=doubt, settled=settled, problem=problem)
     if problem or not design.detailed:
         return totals
     state = experiment.estimator.steady_state(measured, doubt)
@@ -154,12 +163,14 @@ def _extended(runs: Sequence[LongRun], length: float, events: int) -> Snapshot:
     return stack([end for end in ends if end is not None])
 
 
-def _growth(trend: Trend, events: int, last: bool) -> UnstableError | TooLargeError | None:
-    """The error for a queue that grows, or never settles. The `last` look is the strictest."""
+def _growth(
+    trend: Trend, events: int, drains: Callable[[int], bool] | None
+) -> UnstableError | TooLargeError | None:
+    """The error for a queue that grows or never settles: plainly or, with `drains`, at all."""
     try:
         trend.refuse_steady_growth(events)
-        if last:
-            trend.refuse_any_growth()
+        if drains:
+            trend.refuse_any_growth(drains)
     except (UnstableError, TooLargeError) as error:
         return error
     return None
