@@ -1,6 +1,7 @@
 """The editor as a part of a page. `assets/scripts/editor/editor.js` is the other half."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -9,14 +10,17 @@ from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, Network
 from deadlock_core.formats import write_network, write_template
+from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.values import MAX_NODES
-from deadlock_ui.editor.draft import LONGEST_TEXT, draft_of, read_draft
+from deadlock_ui.editor.draft import LONGEST_TEXT, Draft, read_draft
 from deadlock_ui.editor.files import KINDS, download
 from deadlock_ui.editor.reading import Reading, read
-from deadlock_ui.editor.vocabulary import VARIABLE_SHAPES, Vocabulary
+from deadlock_ui.editor.time_unit import converted, relabelled, stated_unit
+from deadlock_ui.editor.vocabulary import TIME_UNITS, Vocabulary
+from deadlock_ui.editor.writing import draft_of, with_kept_numbers_shown
 from deadlock_ui.framework.controls import aria, button, data, widget
 from deadlock_ui.framework.link import Link
-from deadlock_ui.framework.packing import pack
+from deadlock_ui.framework.packing import pack, unpack
 from deadlock_ui.framework.parts import Children, hint, notice
 from deadlock_ui.upload.upload import Upload
 
@@ -30,9 +34,9 @@ class Editor:
     `editor.network(link)`, and `setter("Ring", editor.values(ring))` loads a network into it.
     A link without the key shows the `example`; with no example the editor is then empty.
 
-    A `follower` edits a variant of this network, and takes over each edit of a cell that it has not
-    changed. An editor with a `sheet` opens that sheet of a workbook, if there is one.
-    Opening a file empties the keys in `resets`.
+    Each of the `followers` edits a variant of this network, and receives every edit of a cell that
+    it has not changed itself. An editor with a `sheet` opens that sheet of a workbook, if there is
+    one. The keys in `resets` are emptied when a file replaces the editor's network.
     """
 
     def __init__(
@@ -44,13 +48,12 @@ class Editor:
         label: str = "The network",
         *,
         sheet: str | None = None,
-        follower: "Editor | None" = None,
-        resets: tuple[str, ...] = (),
+        followers: Sequence["Editor"] = (),
+        resets: Sequence[str] = (),
     ) -> None:
         self.name, self.key, self.label = name, key, label
-        self.sheet, self._follower = sheet, follower
+        self.sheet, self.followers, self._resets = sheet, followers, resets
         self._vocabulary, self._example = vocabulary, example
-        self.followers, self._resets = (follower,) if follower else (), resets
         self.upload = Upload(self, vocabulary.noun)
         callback(Output(f"{name}-verdict", "children"), Input("view", "data"))(self._judge)
         callback(
@@ -62,8 +65,7 @@ class Editor:
 
     def values(self, network: Network) -> dict[str, str]:
         """The values of a link that has this network in the editor."""
-        draft = draft_of(network, self._vocabulary)
-        return {self.key: pack(draft.model_dump(exclude_defaults=True))}
+        return self._packed(draft_of(network, self._vocabulary))
 
     def opened(self, network: Network) -> dict[str, str]:
         """The changes to a link when a file with this network is accepted."""
@@ -85,11 +87,14 @@ class Editor:
         if reading.network is not None:
             return reading.network
         place, problem = next(iter(reading.problems.items()))
-        index = place.partition(".")[0]
+        rows, noun, path = reading.draft.nodes, self._vocabulary.noun, place.split(".")
+        for table in self._vocabulary.network.tables:
+            if path[0] == table.field and path[1:]:
+                rows, noun, path = reading.draft.lists[table.field], table.noun, path[1:]
         where = ""
-        if index.isdigit():
-            name = reading.draft.nodes[int(index)].cells.get("name", "").strip()
-            where = f" at “{name}”" if name else f" at {self._vocabulary.noun} {int(index) + 1}"
+        if path[0].isdigit():
+            name = rows[int(path[0])].cells.get("name", "").strip()[:LONGEST_TEXT]
+            where = f" at “{name}”" if name else f" at {noun} {int(path[0]) + 1}"
         raise DeadlockError(f"{self.label} has a mistake{where}, marked in the editor. {problem}")
 
     def __call__(self, link: Link) -> Component:
@@ -97,10 +102,11 @@ class Editor:
         self.read(link)
         limits = {"nodes": MAX_NODES, "text": LONGEST_TEXT}
         spec = asdict(self._vocabulary) | {"key": self.key, "limits": limits}
-        spec["follower"] = self._follower and self._follower.key
+        spec["followers"] = [follower.key for follower in self.followers]
+        spec["fixedCv"] = {name: shape.fixed_cv for name, shape in SHAPES.items()}
         return html.Div(
             [
-                widget("editor", spec | {"variable": VARIABLE_SHAPES}, id=self.name),
+                widget("editor", spec, id=self.name),
                 hint(self._vocabulary.help),
                 self._file_buttons(),
                 html.Div(id=f"{self.name}-reply", className="editor-reply"),
@@ -115,7 +121,16 @@ class Editor:
         )
 
     def _reading(self, document: object) -> Reading:
-        return read(read_draft(document), self._vocabulary)
+        draft = with_kept_numbers_shown(read_draft(document), self._vocabulary)
+        return read(draft, self._vocabulary)
+
+    def _packed(self, draft: Draft) -> dict[str, str]:
+        packed = pack(draft.document())
+        try:
+            unpack(packed)
+        except DeadlockError as error:
+            raise DeadlockError(f"The network is too large for a link. {error}") from None
+        return {self.key: packed}
 
     def _file_buttons(self) -> Component:
         def files(words: str, what: str, kinds: list[str]) -> Component:
@@ -144,25 +159,40 @@ class Editor:
         verdict = reading and {
             "editor": self.name,
             "packed": link.given.get(self.key, ""),
-            "draft": reading.draft.model_dump(exclude_defaults=True),
+            "draft": reading.draft.document(),
             "problems": reading.problems,
-            "remainders": reading.remainders,
+            "notes": reading.notes,
             "at": time.time(),
         }
         return verdict and widget("editorVerdict", verdict)
 
     def _reply(self, request: Any, view: Any) -> Children:
         try:
-            saved = self._saved(request if isinstance(request, dict) else {}, Link(view))
+            name, spec = self._serve(request if isinstance(request, dict) else {}, Link(view))
         except DeadlockError as error:
             return notice(str(error), "warning")
-        return widget("savedFile", saved | {"at": time.time()}, hidden=True)
+        return widget(name, spec | {"at": time.time()}, hidden=True)
 
-    def _saved(self, request: dict[str, Any], link: Link) -> dict[str, Any]:
+    def _serve(self, request: dict[str, Any], link: Link) -> tuple[str, dict[str, Any]]:
+        """The name of the widget that answers a request in the browser, and its data."""
         match request:
+            case {"what": "time unit", "unit": str(unit)} if unit in (*TIME_UNITS, ""):
+                return "changedTimeUnit", self._in_time_unit(unit, link)
             case {"what": "template", "kind": "csv" | "xlsx" as kind}:
-                return download("template", kind, write_template(kind))
+                return "savedFile", download("template", kind, write_template(kind))
             case {"what": "network", "kind": str(kind)} if kind in KINDS:
                 network = self.network(link)
-                return download(network.name or "", kind, write_network(network, kind))
+                return "savedFile", download(network.name or "", kind, write_network(network, kind))
         raise DeadlockError("The editor cannot do that.")
+
+    def _in_time_unit(self, unit: str, link: Link) -> dict[str, Any]:
+        """This draft and its followers' in another unit of time: converted, and just relabelled."""
+        same: dict[str, str] = {}
+        as_typed: dict[str, str] = {}
+        for editor in (self, *self.followers):
+            if reading := editor.read(link):
+                same |= editor._packed(converted(reading.draft, self._vocabulary, unit))
+                as_typed |= editor._packed(relabelled(reading.draft, unit))
+        own = self.read(link)
+        about = {"editor": self.name, "packed": link.given.get(self.key, ""), "unit": unit}
+        return about | {"old": own and stated_unit(own.draft), "values": same, "asTyped": as_typed}

@@ -1,146 +1,228 @@
 """Turns a draft into a network, or into a message for each cell at fault."""
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from deadlock_core import Network, NetworkError
+from deadlock_core import Network, NetworkError, Node
 from deadlock_core.errors import Location
+from deadlock_core.formats.numbers import shown
+from deadlock_core.formats.quantities import time_unit_named
+from deadlock_core.model.distributions import SHAPES
+from deadlock_core.model.fields import fields_of
 from deadlock_core.model.routing import exit_share
 from deadlock_core.model.values import ROUNDING
 from deadlock_ui.editor import cells
-from deadlock_ui.editor.draft import Draft, Row, rounded_stay
-from deadlock_ui.editor.vocabulary import VARIABLE_SHAPES, Column, Vocabulary
+from deadlock_ui.editor.columns import Column, Table
+from deadlock_ui.editor.draft import Draft, Row
+from deadlock_ui.editor.notes import notes_on
+from deadlock_ui.editor.patterns import read_pattern
+from deadlock_ui.editor.vocabulary import Vocabulary
+from deadlock_ui.editor.writing import rounded_stay
 
 Value = TypeVar("Value")
+Fields = dict[str, Any]
 WHOLE_NETWORK = "network"
+_DEFAULT: Any = object()
+"""The value of a cell that leaves its field at the default."""
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What a draft says. It has a network unless it has problems."""
+    """What a draft says. It has a network unless it has problems.
+
+    A place is the path to a cell, a list or a row in the draft, such as `population`, `2.servers`,
+    `2.routes.0`, `2.discharge_delays` or `groups.0.nodes.1.stay`. `network` is the whole.
+    """
 
     draft: Draft
     network: Network | None
     problems: dict[str, str]
-    """By place: `population`, `2.servers`, `2.routes`, `2.routes.0`, or `network` for the whole."""
-    remainders: tuple[str, ...]
-    """For each node, what its routes leave, in words."""
+    """A message for each place at fault."""
+    notes: dict[str, str]
+    """By place, what follows from the cell and might surprise, such as how many go home."""
 
 
 def read(draft: Draft, vocabulary: Vocabulary) -> Reading:
     """Check every cell, and then the network as a whole."""
     reader = _Reader(draft, vocabulary)
-    fields = reader.settings()
-    nodes = [reader.node(index, row) for index, row in enumerate(draft.nodes)]
-    rows = [reader.routes(index, row) for index, row in enumerate(draft.nodes)]
-    if any("start" in row.kept for row in draft.nodes):
-        fields["start"] = [row.kept.get("start", 0) for row in draft.nodes]
-    network = None
+    fields, network = reader.network_fields(), None
     if not reader.problems:
         try:
-            network = Network(**fields, nodes=nodes, routing=rows)
+            network = Network(**fields)
         except NetworkError as error:
-            reader.problems[_place(error.location, draft)] = str(error)
-    remainders = tuple(_remainder(row, vocabulary) for row in rows)
-    return Reading(draft, network, reader.problems, remainders)
+            reader.problems[reader.place_of(error.location)] = _reworded(str(error), vocabulary)
+    notes = notes_on(network, draft) if network and not vocabulary.closed else {}
+    return Reading(draft, network, reader.problems, reader.notes | notes)
+
+
+def time_unit_of(draft: Draft) -> str:
+    """The unit in which a draft's bare numbers are counted. Days, if it names no known unit."""
+    return (
+        time_unit_named(str(draft.cells.get("time_unit") or draft.kept.get("time_unit"))) or "day"
+    )
 
 
 class _Reader:
-    def __init__(self, draft: Draft, vocabulary: Vocabulary) -> None:
-        self.draft, self.vocabulary = draft, vocabulary
-        self.problems: dict[str, str] = {}
-        self._names: set[str] = set()
+    """Collects the arguments of `Network`. They are of use only if there are no `problems`."""
 
-    def settings(self) -> dict[str, Any]:
-        fields: dict[str, Any] = {str(key): value for key, value in self.draft.kept.items()}
-        for column in self.vocabulary.settings:
-            text = self.draft.cells.get(column.key, "")
-            fields[column.key] = self._attempt(column.key, _setting, column, text)
+    def __init__(self, draft: Draft, vocabulary: Vocabulary) -> None:
+        self.draft, self.vocabulary, self.unit = draft, vocabulary, time_unit_of(draft)
+        self.problems: dict[str, str] = {}
+        self.notes: dict[str, str] = {}
+        self._places: dict[Location, str] = {}
+        self._names = [row.cells.get("name", "").strip() for row in draft.nodes]
+        self._nodes: list[Fields] = []
+        self._routing: list[list[float]] = []
+
+    def network_fields(self) -> Fields:
+        self._check_names(self.draft.nodes, "", self.vocabulary.noun)
+        for index, row in enumerate(self.draft.nodes):
+            self._nodes.append(self._row(row, self.vocabulary.node, f"{index}.", ("nodes", index)))
+            self._routing.append(self._routes(row, f"{index}.routes"))
+            self._places["routing", index] = f"{index}.routes"
+            if not self.vocabulary.closed:
+                self._places["start", index] = f"{index}.start"
+        own = Row.model_construct(**{k: v for k, v in self.draft if k != "nodes"})
+        fields = self._row(own, self.vocabulary.network, "", ())
+        if any("start" in node for node in self._nodes):
+            fields["start"] = [node.pop("start", 0) for node in self._nodes]
+        return fields | {"nodes": self._nodes, "routing": self._routing}
+
+    def place_of(self, location: Location) -> str:
+        """The innermost place that holds a location in the network."""
+        within = (location[:length] for length in range(len(location), 0, -1))
+        return next((self._places[at] for at in within if at in self._places), WHOLE_NETWORK)
+
+    def _row(
+        self, row: Row, table: Table, prefix: str, location: Location, node: Fields | None = None
+    ) -> Fields:
+        """The fields of one row. `node` has the values that a group's empty cells stand for."""
+        fields: Fields = dict(row.kept)
+        for column in table.columns:
+            place = self._places[*location, column.field] = prefix + column.key
+            value = self._attempt(place, self._cell, column, row, (node or {}) | fields)
+            if value is not _DEFAULT:
+                fields[column.field] = value
+        for inner in table.tables:
+            if (rows := row.lists.get(inner.field)) is not None:
+                place = self._places[*location, inner.field] = prefix + inner.field
+                fields[inner.field] = self._list(rows, inner, place, (*location, inner.field))
         return fields
 
-    def node(self, index: int, row: Row) -> dict[str, Any]:
-        def cell(key: str, parse: Callable[..., Value], *more: Any) -> Value | None:
-            return self._attempt(f"{index}.{key}", parse, row.cells.get(key, ""), *more)
+    def _list(self, rows: list[Row], table: Table, place: str, location: Location) -> Any:
+        if table.kind == "rows":
+            if table.tables:
+                self._check_names(rows, f"{place}.", table.noun)
+            found = [
+                self._row(r, table, f"{place}.{n}.", (*location, n)) for n, r in enumerate(rows)
+            ]
+            self._attempt(place, _check_shares, [fields.get("share", 0) for fields in found])
+            return found
+        by_node: dict[int, Any] = {}
+        for number, row in enumerate(rows):
+            prefix, to = f"{place}.{number}.", row.to or 0
+            if row.to is None or to in by_node:
+                self.problems[f"{prefix}to"] = f"Choose a {self.vocabulary.noun} not yet listed."
+            if table.kind == "routing":
+                by_node[to] = self._routes(row, f"{prefix}routes")
+            else:
+                node = self._nodes[to] if table.field == "nodes" else None
+                by_node[to] = self._row(row, table, prefix, (*location, self._names[to]), node)
+        if table.kind == "routing":
+            return [by_node.get(index, usual) for index, usual in enumerate(self._routing)]
+        named = {self._names[to]: fields for to, fields in by_node.items()}
+        return list(named) if table.kind == "nodes" else named
 
-        shapes = next(column for column in self.vocabulary.columns if column.key == "shape")
-        node: dict[str, Any] = {key: value for key, value in row.kept.items() if key != "start"}
-        node["name"] = cell("name", self._new_name)
-        node["servers"] = cell("servers", cells.count, 1)
-        if self.vocabulary.closed:
-            servers = 1 if f"{index}.servers" in self.problems else node["servers"]
-            node["queue_capacity"] = cell("capacity", _places_within, servers)
-            node["service_rate"] = cell("rate", cells.positive)
-        else:
-            node["arrival_rate"] = cell("arrivals", cells.amount)
-            node["service_rate"] = cell("stay", _service_rate, row.rate)
-            node["queue_capacity"] = cell("places", cells.count, 0)
-        node["service_shape"] = cell("shape", _option, shapes)
-        if node["service_shape"] in VARIABLE_SHAPES:
-            node["service_cv"] = cell("cv", cells.variability)
-        return node
+    def _cell(self, column: Column, row: Row, earlier: Fields) -> Any:
+        """The value of a cell. `earlier` has the values of the cells before it that are sound."""
+        text = row.cells.get(column.key, "").strip()
+        if column.shape:
+            return _variability(text, column, earlier)
+        if not text and not column.needed:
+            return _DEFAULT
+        match column.kind:
+            case "choice" | "flag":
+                if text not in column.options:
+                    raise NetworkError(f"{shown(text)} is not known here. Choose from the list.")
+                return text if column.kind == "choice" else text == "yes"
+            case "count":
+                return (cells.count if column.unlimited else cells.whole)(
+                    text, int(column.least or 0)
+                )
+            case "capacity":
+                return _places_within(text, earlier.get("servers", 1))
+            case "share":
+                return cells.share(text, in_percent=True)
+            case "stay":
+                exact = row.rate and text == rounded_stay(row.rate)
+                return row.rate if exact else 1 / cells.positive(text, "time", self.unit)
+            case "pattern":
+                if column.values == "beds" and type(earlier.get("servers", "")) is str:
+                    return _DEFAULT  # The beds have a mistake of their own.
+                beds = earlier["servers"] if column.values == "beds" else None
+                return read_pattern(text, column.values, self.unit, beds)
+            case "number":
+                return self._number(text, column)
+        return text
 
-    def routes(self, index: int, row: Row) -> list[float] | None:
-        """A row of the routing, unless something is wrong with it."""
-        before = len(self.problems)
+    def _number(self, text: str, column: Column) -> float:
+        if column.least is None and text.startswith(("-", "−")):
+            return -cells.amount(text[1:], column.dimension, self.unit)
+        if not column.dimension:
+            return cells.ratio(text)
+        if not text:
+            raise NetworkError("Enter a number.")
+        return (cells.positive if column.least else cells.amount)(text, column.dimension, self.unit)
+
+    def _routes(self, row: Row, place: str) -> list[float]:
+        closed, before = self.vocabulary.closed, len(self.problems)
         shares: dict[int, float] = {}
         for number, (target, text) in enumerate(row.routes):
-            place = f"{index}.routes.{number}"
+            here = f"{place}.{number}"
             if target in shares:
-                self.problems[place] = (
-                    f"Another route already leads to this {self.vocabulary.noun}."
-                )
-            shares[target] = self._attempt(place, self._share, text) or 0.0
+                self.problems[here] = f"Another route already leads to this {self.vocabulary.noun}."
+            share = self._attempt(
+                here, lambda typed: cells.share(typed, in_percent=not closed), text
+            )
+            shares[target] = 0.0 if share is _DEFAULT else share
         if len(self.problems) == before:
-            self._attempt(f"{index}.routes", self._check_total, math.fsum(shares.values()))
-        if len(self.problems) > before:
-            return None
-        return [shares.get(target, 0.0) for target in range(len(self.draft.nodes))]
+            self._attempt(place, _check_probabilities if closed else _check_shares, shares.values())
+        if len(self.problems) == before and not closed:
+            self.notes[place] = f"{100 * exit_share(tuple(shares.values())):.6g}% go home"
+        return [shares.get(target, 0.0) for target in range(len(self._names))]
 
-    def _attempt(self, place: str, parse: Callable[..., Value], *given: Any) -> Value | None:
+    def _check_names(self, rows: list[Row], prefix: str, noun: str) -> None:
+        seen = set()
+        for index, row in enumerate(rows):
+            name = row.cells.get("name", "").strip()
+            if not name or name in seen:
+                self.problems[f"{prefix}{index}.name"] = (
+                    f"Another {noun} has this name." if name else f"Give the {noun} a name."
+                )
+            seen.add(name)
+
+    def _attempt(self, place: str, parse: Callable[..., Value], *given: Any) -> Any:
         try:
             return parse(*given)
         except NetworkError as error:
             self.problems[place] = str(error)
-            return None
-
-    def _new_name(self, text: str) -> str:
-        name, noun = text.strip(), self.vocabulary.noun
-        if not name:
-            raise NetworkError(f"Give the {noun} a name.")
-        if name in self._names:
-            raise NetworkError(f"Another {noun} has this name.")
-        self._names.add(name)
-        return name
-
-    def _share(self, text: str) -> float:
-        return cells.share(text, in_percent=not self.vocabulary.closed)
-
-    def _check_total(self, total: float) -> None:
-        if self.vocabulary.closed and abs(total - 1) > ROUNDING:
-            raise NetworkError(f"The routing adds up to {total:.12g}. It must be 1.")
-        if total > 1 + ROUNDING:
-            raise NetworkError(
-                f"These shares add up to {100 * total:.12g}%. "
-                "They can be at most 100%; whatever is left goes home."
-            )
+            return _DEFAULT
 
 
-def _setting(column: Column, text: str) -> str | int | None:
-    if column.key == "population":
-        return cells.whole(text, 1)
-    return (_option(text, column) if column.options else text.strip()) or None
-
-
-def _option(text: str, column: Column) -> str:
-    if text not in column.options:
-        raise NetworkError(f"“{text}” is not known here. Choose from the list.")
-    return text
-
-
-def _service_rate(text: str, exact: float | None) -> float:
-    return exact if exact and text == rounded_stay(exact) else 1 / cells.positive(text)
+def _variability(text: str, column: Column, earlier: Mapping[str, Any]) -> Any:
+    """A coefficient of variation. The cell is disabled, and not checked, if the shape fixes it."""
+    shape = SHAPES.get(str(earlier.get(column.shape)), next(iter(SHAPES.values())))
+    if shape.fixed_cv is not None:
+        return shape.fixed_cv if text == f"{shape.fixed_cv:g}" else _DEFAULT
+    value = cells.ratio(text) if text else earlier.get(column.field)
+    if shape.objection(value if isinstance(value, float) else None):
+        raise NetworkError(
+            f"Enter a number from {shape.least_cv:g} to {shape.most_cv:.3g}, such as 0.5."
+        )
+    return value if text else _DEFAULT
 
 
 def _places_within(text: str, servers: int | None) -> int | None:
@@ -152,18 +234,24 @@ def _places_within(text: str, servers: int | None) -> int | None:
     return capacity - servers
 
 
-def _place(location: Location, draft: Draft) -> str:
-    match location:
-        case ("nodes", index, "name"):
-            return f"{index}.name"
-        case ("routing", index, *_):
-            return f"{index}.routes"
-        case (str(key),) if key in draft.cells:
-            return key
-    return WHOLE_NETWORK
+def _check_probabilities(shares: list[float]) -> None:
+    if abs((total := math.fsum(shares)) - 1) > ROUNDING:
+        raise NetworkError(f"The routing adds up to {total:.12g}. It must be 1.")
 
 
-def _remainder(row: list[float] | None, vocabulary: Vocabulary) -> str:
-    if row is None or vocabulary.closed:
-        return ""
-    return f"{100 * exit_share(tuple(row)):.6g}% go home"
+def _check_shares(shares: list[float]) -> None:
+    if (total := math.fsum(shares)) > 1 + ROUNDING:
+        raise NetworkError(
+            f"These shares add up to {100 * total:.12g}%. "
+            "They can be at most 100%; whatever is left goes home."
+        )
+
+
+def _reworded(message: str, vocabulary: Vocabulary) -> str:
+    """A message of the model, with the editor's labels in place of the names of fields."""
+    if vocabulary.closed:
+        return message
+    if found := re.fullmatch(r'The start puts (\d+) at ".*", which holds (\d+)\.', message):
+        return f"The unit has room for {found[2]}, in its beds, waiting area and waiting list."
+    labels = {n: f.about.label for n, f in fields_of(Node).items() if f.about.label}
+    return re.sub(r"^The (\w+) of", lambda m: f"“{labels.get(m[1], m[1])}” at", message)

@@ -38,9 +38,7 @@ def test_typing_is_never_lost_and_a_what_if_travels_in_the_link(visit):
     beds = cell(page, "1.servers", "what-if")
     beds.fill("2x")
     beds.press("ArrowLeft")
-    expect(beds).to_have_accessible_description(
-        '"2x" is not a number. Write one such as 2.5, without a unit.'
-    )
+    expect(beds).to_have_accessible_description('"2x" is not a number. Write one such as 2.5.')
     page.keyboard.type("4")
     expect(page.locator("#planner-answer")).to_contain_text('"24x" is not a number')
     page.reload()

@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 
 from deadlock_core import DeadlockError, Network, Node, presets
-from deadlock_ui.editor.draft import draft_of, read_draft
+from deadlock_ui.editor.draft import read_draft
 from deadlock_ui.editor.reading import read
 from deadlock_ui.editor.vocabulary import CLOSED, PLANNER
+from deadlock_ui.editor.writing import draft_of
 from deadlock_ui.framework.packing import pack, unpack
 
 RING = Network(
@@ -58,7 +59,7 @@ def test_cells_take_what_people_type():
         name="Hospital", arrival_rate=2.5, service_rate=2, servers=1200, queue_capacity=None
     )
     assert reading.network.routing[0] == (0, 0.07)
-    assert reading.remainders == ("93% go home", "80% go home")
+    assert (reading.notes["0.routes"], reading.notes["1.routes"]) == ("93% go home", "80% go home")
 
 
 def test_every_mistake_is_reported_at_its_own_cell():

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from deadlock_core import Network
 from deadlock_core.formats import write_network
-from deadlock_ui.editor.draft import draft_of
 from deadlock_ui.editor.vocabulary import CLOSED, PLANNER
+from deadlock_ui.editor.writing import draft_of
 from deadlock_ui.framework.packing import MAX_UNPACKED_BYTES, PREFIX, pack, unpack
 from tests.ui.tab import Tab, registered_pages
 

@@ -31,6 +31,10 @@
     packed = null;
     edits = 0;
     saved = 0;
+    // The folds that are open, and the patterns that are shown as a list of steps, by place.
+    unfolded = new Set();
+    // By the key of each follower: its draft before the edits made here, and what was last saved in it.
+    copies = new Map();
 
     constructor(element, words) {
       Object.assign(this, { element, words });
@@ -38,6 +42,7 @@
 
     typed() {
       this.edits += 1;
+      for (const summary of this.element.querySelectorAll(".in-use")) summary.refresh();
       clearTimeout(this.timer);
       this.timer = setTimeout(this.save, PAUSE_MS);
     }
@@ -51,25 +56,33 @@
     save = async () => {
       const { edits } = this;
       if (edits === this.saved) return;
-      const [packed, copy] = await Promise.all([pack(this.draft), this.updatedFollower()]);
+      const followers = (this.words.followers ?? []).map((key) => this.updatedFollower(key));
+      const [packed, ...updated] = await Promise.all([pack(this.draft), ...followers]);
       if (edits !== this.edits || edits === this.saved) return;
       Object.assign(this, { packed, saved: edits });
-      if (this.words.follower) Object.assign(this, { copy, next: deadlock.follower(this.draft) });
-      deadlock.link.change({ [this.words.key]: packed, ...(copy && { [this.words.follower]: copy.packed }) });
+      const copies = updated.filter(Boolean);
+      this.restartFollowing(copies);
+      const values = Object.fromEntries(copies.map((copy) => [copy.key, copy.packed]));
+      deadlock.link.change({ [this.words.key]: packed, ...values });
       if (this.verdict.packed === packed) this.markProblems();
     };
 
     // A follower is another editor, such as the planner's what-if, that receives this one's edits.
     // Returns its draft with the edits made here since it was last edited itself, or null if it has none.
-    async updatedFollower() {
-      const packed = this.words.follower && deadlock.link.values()[this.words.follower];
+    async updatedFollower(key) {
+      const [packed, copy] = [deadlock.link.values()[key], this.copies.get(key)];
       if (!packed) return null;
       const { follow, start } =
-        this.copy?.packed === packed ? this.copy : { follow: this.next, start: await unpack(packed).catch(() => null) };
+        copy?.packed === packed ? copy : { follow: this.next, start: await unpack(packed).catch(() => null) };
       const draft = start && follow(start);
       return draft?.nodes.length && draft.nodes.length <= this.words.limits.nodes
-        ? { follow, start, packed: await pack(draft) }
+        ? { key, follow, start, packed: await pack(draft) }
         : null;
+    }
+
+    restartFollowing(copies) {
+      this.copies = new Map(copies.map((copy) => [copy.key, copy]));
+      if (this.words.followers?.length) this.next = deadlock.follower(this.draft);
     }
 
     draw(place) {
@@ -88,25 +101,43 @@
       this.verdict = verdict;
       if (verdict.packed !== this.packed) {
         Object.assign(this, { packed: verdict.packed, draft: verdict.draft });
-        if (this.words.follower) Object.assign(this, { copy: null, next: deadlock.follower(this.draft) });
+        this.restartFollowing([]);
         this.draw(this.element.contains(document.activeElement) && document.activeElement.dataset.place);
       }
       this.markProblems();
     }
 
+    // Open every fold that hides a mistake, and write the verdict at the cells.
     markProblems() {
-      const { problems, remainders } = this.verdict;
+      const places = Object.keys(this.verdict.problems);
+      const hidesOne = (fold) => !fold.open && places.some((place) => fold.holds?.(place));
+      const next = () => [...this.element.querySelectorAll("details")].find(hidesOne);
+      for (let fold = next(); fold; fold = next()) fold.unfold();
+      this.writeVerdict();
+      const outer = this.element.closest("details");
+      // A mistake that is being typed in another editor may only have been carried into this one.
+      if (outer && places.length && !document.activeElement?.closest(".editor")) outer.open = true;
+    }
+
+    writeVerdict() {
+      const { problems, notes = {} } = this.verdict;
       const all = (selector) => this.element.querySelectorAll(selector);
       const write = (element, text = "") => {
         if (element.textContent !== text) element.textContent = text;
       };
       for (const message of all("[data-problem]")) write(message, problems[message.dataset.problem]);
-      for (const control of all("input, select"))
+      for (const note of all("[data-note]")) write(note, notes[note.dataset.note]);
+      for (const control of all("input, select, textarea"))
         control.ariaInvalid = control.dataset.place in problems ? "true" : null;
-      all(".remainder").forEach((remainder, index) => write(remainder, remainders[index]));
-      const fold = this.element.closest("details");
-      // A mistake that is being typed in another editor may only have been carried into this one.
-      if (fold && Object.keys(problems).length && !document.activeElement?.closest(".editor")) fold.open = true;
+    }
+
+    // The server has rewritten the draft in another unit of time.
+    receiveTimeUnit(change) {
+      const { key } = this.words;
+      if (this.edits !== this.saved || change.packed !== (deadlock.link.values()[key] ?? ""))
+        return this.request({ what: "time unit", unit: change.unit });
+      this.timeUnitChange = change;
+      deadlock.link.change(change.values);
     }
 
     async request(what) {
@@ -120,6 +151,8 @@
   deadlock.widgets.editor = (element, words) => editors.set(element, new Editor(element, words));
   deadlock.widgets.editorVerdict = (_, verdict) =>
     editors.get(document.getElementById(verdict.editor))?.receiveVerdict(verdict);
+  deadlock.widgets.changedTimeUnit = (_, change) =>
+    editors.get(document.getElementById(change.editor))?.receiveTimeUnit(change);
   deadlock.widgets.savedFile = (_, { name, content }) => deadlock.save(name, new Blob([bytes(atob(content))]));
 
   deadlock.actions.editorFile = (button) =>

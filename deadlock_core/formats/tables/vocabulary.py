@@ -98,6 +98,7 @@ WORDS = {
     "exponential": _phrases("exp, m, markovian, random"),
     "deterministic": _phrases("fixed, constant, d, det"),
     "lognormal": _phrases("lnorm"),
+    "coxian": _phrases("in stages"),
 }
 """Further words for the values that a field may have."""
 

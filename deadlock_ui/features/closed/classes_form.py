@@ -18,7 +18,8 @@ from deadlock_core.closed.classes.model import MAX_CLASSES, MAX_STATIONS
 from deadlock_core.closed.examples import several_classes
 from deadlock_core.model.fields import fields_of
 from deadlock_ui.editor import cells
-from deadlock_ui.editor.draft import LONGEST_TEXT, UNLIMITED, Cells
+from deadlock_ui.editor.cells import UNLIMITED
+from deadlock_ui.editor.draft import LONGEST_TEXT, Cells
 from deadlock_ui.features.closed.form import BLOCKING
 from deadlock_ui.framework.controls import aria, widget
 from deadlock_ui.framework.fields import Choice, written

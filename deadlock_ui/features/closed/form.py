@@ -7,9 +7,9 @@ from typing import Any
 from deadlock_core import DeadlockError, Network, central_server, closed_ring
 from deadlock_core.closed.examples import cactus
 from deadlock_core.model.mechanisms import MECHANISMS
-from deadlock_ui.editor.draft import draft_of
 from deadlock_ui.editor.editor import Editor
 from deadlock_ui.editor.vocabulary import CLOSED
+from deadlock_ui.editor.writing import draft_of
 from deadlock_ui.features.scenario.form import OWN
 from deadlock_ui.features.scenario.sliders import link_key
 from deadlock_ui.framework.fields import Choice, Number, decades, steps
@@ -61,7 +61,7 @@ class _ClosedEditor(Editor):
             "network": OWN,
             POPULATION.key: str(network.population),
             BLOCKING.key: network.blocking,
-            self.key: pack(draft.model_dump(exclude_defaults=True)),
+            self.key: pack(draft.document()),
         }
 
     def network(self, link: Link) -> Network:

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dash.development.base_component import Component
 
 from deadlock_core import Network, Node
+from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.fields import fields_of
 from deadlock_core.model.routing import exit_share
-from deadlock_ui.editor.vocabulary import PLANNER
 from deadlock_ui.framework.parts import table
 from deadlock_ui.framework.wording import units
 
-_SHAPES = next(column.options for column in PLANNER.columns if column.key == "shape")
 _DESCRIBED = (
     "servers",
     "arrival_rate",
@@ -73,7 +72,7 @@ def _described(network: Network, node: Node) -> dict[str, str]:
         f"admissions per {network.time_unit}": f"{node.arrival_rate:.5g}",
         f"mean stay in {units(network.time_unit)}": f"{1 / node.service_rate:.5g}",
         "waiting places": _count(node.queue_capacity),
-        "how stays vary": _SHAPES[node.service_shape] + variability,
+        "how stays vary": SHAPES[node.service_shape].label + variability,
     }
 
 

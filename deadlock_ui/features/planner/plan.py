@@ -17,7 +17,7 @@ BASELINE = Editor(
     PLANNER,
     presets.hospital_and_community(),
     "The baseline",
-    follower=WHAT_IF,
+    followers=[WHAT_IF],
 )
 LABELS = ("Baseline", "What-if")
 
