@@ -219,6 +219,6 @@ def test_the_planners_labels_head_a_table():
     assert network == Network(name="Winter", time_unit="hours", nodes=[node], routing=[[0]])
     shapes = next(column.options for column in PLANNER.columns if column.key == "shape")
     for shape, words in shapes.items():
-        assert (
-            table("Unit,Mean stay,How stays vary", f"A,1,{words}").nodes[0].service_shape == shape
-        )
+        row = f"A,1,{words},{0.5 if shape == 'uniform' else ''}"
+        (node,) = table("Unit,Mean stay,How stays vary,Variability", row).nodes
+        assert node.service_shape == shape

@@ -1,0 +1,1 @@
+"""Watch patients move: one simulated stretch of a hospital, bed by bed."""
