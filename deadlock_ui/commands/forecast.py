@@ -111,4 +111,4 @@ def _total(total: Estimate | None, show: Callable[[float, int], str]) -> str:
     if total is None:
         return "–"
     margin = max(total.high - total.value, total.value - total.low)
-    return f"{show(total.value, 4)} ± {show(margin, 2)}"
+    return f"{show(total.value, 4)} ± {show(margin, 2)}" if margin else show(total.value, 4)
