@@ -8,12 +8,13 @@ from scipy import sparse
 from deadlock_core.markov.chain import MAX_STATES, build_indexed_chain
 from deadlock_core.markov.state_index import KNOT
 from deadlock_core.model.features import Scope
+from deadlock_core.model.mechanisms import MECHANISMS_WITH_RULES
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice, whole
 from deadlock_core.results.chain import ChainState, MarkovChain
 from deadlock_core.results.long_run import Swap
 from deadlock_core.rules.compiled_network import NO_SWAP, OUTSIDE, POLICIES
-from deadlock_core.rules.compiler import MECHANISMS_WITH_RULES, compile_network
+from deadlock_core.rules.compiler import compile_network
 
 _SCOPE = Scope(MECHANISMS_WITH_RULES, fields=("willingness",), method="the generator")
 

@@ -8,9 +8,9 @@ from itertools import accumulate
 from deadlock_core.markov.chain import too_large
 from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.features import Scope
+from deadlock_core.model.mechanisms import MECHANISMS_WITH_RULES
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import fed_nodes
-from deadlock_core.rules.compiler import MECHANISMS_WITH_RULES
 
 _MOST_COUNTED = 2_000
 

@@ -12,6 +12,7 @@ from deadlock_core.errors import Location, NetworkError
 from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.features import hospital_fields
 from deadlock_core.model.groups import customer_classes
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.node import Node
 from deadlock_core.model.routing import exit_share, routing_graph
 from deadlock_core.model.values import ROUNDING, Routing
@@ -84,7 +85,7 @@ def _check_open(network: Network, subject: str) -> None:
     if network.population is not None:
         message = f"{subject}, which needs an open network. Remove it, or the population."
         raise NetworkError(message, ("population",))
-    if not network.mechanism.after_service:
+    if network.mechanism != BAS:
         message = f"{subject}, which needs the blocking BAS, not {network.blocking}."
         raise NetworkError(message, ("blocking",))
 

@@ -5,6 +5,7 @@ mechanisms that it honours in its `Scope`, so a new record is refused until some
 """
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Literal
 
 
@@ -53,6 +54,12 @@ RS_FD = Mechanism("RS-FD", "repeats service, fixed destination", "before_service
 RS_RD = Mechanism("RS-RD", "repeats service, random destination", "before_service")
 
 MECHANISMS = {mechanism.name: mechanism for mechanism in (BAS, BBS_SO, BBS_SNO, RS_FD, RS_RD)}
+MECHANISMS_WITH_RULES = tuple(
+    mechanism
+    for mechanism in MECHANISMS.values()
+    if find_spec(f"deadlock_core.rules.{mechanism.rules}")
+)
+"""Those whose rules file exists. The chain and the simulator honour just these."""
 
 if TYPE_CHECKING:
     Blocking = str

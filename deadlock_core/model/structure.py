@@ -11,14 +11,12 @@ from deadlock_core.model.cycles import CycleFinder
 from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.features import HOSPITAL_FIELDS, Scope
 from deadlock_core.model.groups import CustomerClass, customer_classes
-from deadlock_core.model.mechanisms import BAS, BBS_SNO, BBS_SO, RS_FD, RS_RD
+from deadlock_core.model.mechanisms import MECHANISMS_WITH_RULES
 from deadlock_core.model.network import Network, starting_customers
 from deadlock_core.model.node import Node
 from deadlock_core.model.routing import destinations, exit_share, overflow_routes, routing_graph
 
-ROUTING_SCOPE = Scope(
-    (BAS, BBS_SO, BBS_SNO, RS_FD, RS_RD), SHAPES, ("willingness", "vacation", *HOSPITAL_FIELDS)
-)
+ROUTING_SCOPE = Scope(MECHANISMS_WITH_RULES, SHAPES, ("willingness", "vacation", *HOSPITAL_FIELDS))
 """What the arguments of this module allow for."""
 
 

@@ -2,13 +2,11 @@
 
 import math
 from importlib import import_module
-from importlib.util import find_spec
 
 import numpy as np
 
 from deadlock_core.model.delays import Delay
 from deadlock_core.model.groups import customer_classes
-from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_core.model.network import Network, starting_customers
 from deadlock_core.model.node import Node
 from deadlock_core.model.routing import destinations, exit_share
@@ -23,13 +21,6 @@ from deadlock_core.rules.compiled_network import (
 )
 from deadlock_core.rules.hospital_state import GROUP, UNIT, Hospital
 from deadlock_core.rules.lines import NOBODY
-
-MECHANISMS_WITH_RULES = tuple(
-    mechanism
-    for mechanism in MECHANISMS.values()
-    if find_spec(f"deadlock_core.rules.{mechanism.rules}")
-)
-"""The chain and the simulator honour just these."""
 
 
 def compile_network(

@@ -9,11 +9,11 @@ from deadlock_core.errors import TooLargeError
 from deadlock_core.model.calendar import CycleParts
 from deadlock_core.model.distributions import SHAPES, fit
 from deadlock_core.model.features import HOSPITAL_FIELDS, Scope, is_hospital
-from deadlock_core.model.mechanisms import BAS
+from deadlock_core.model.mechanisms import BAS, MECHANISMS_WITH_RULES
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.rules.before_service import undefined_at
-from deadlock_core.rules.compiler import MECHANISMS_WITH_RULES, compile_hospital, compile_network
+from deadlock_core.rules.compiler import compile_hospital, compile_network
 from deadlock_core.rules.hospital_state import new_hospital_state
 from deadlock_core.rules.state import new_state
 from deadlock_core.simulation.durations import DURATION
@@ -52,7 +52,7 @@ class Setup:
     """What all runs of one network share.
 
     Only the `kept` nodes are simulated, unless it is a hospital. Without a `swap` policy a run
-    ends at deadlock. `by_patient` runs any open network under BAS by the rules of a hospital.
+    ends at deadlock. `by_patient` runs it by the rules of a hospital, if it is open and under BAS.
     """
 
     def __init__(
@@ -65,7 +65,8 @@ class Setup:
     ) -> None:
         SIMULATION_SCOPE.require(network)
         self.network = network
-        if by_patient or is_hospital(network):
+        open_under_bas = network.population is None and network.mechanism == BAS
+        if (by_patient and open_under_bas) or is_hospital(network):
             self.net = compile_hospital(network, swap)
             self.timetable: Timetable | None = compile_timetable(network, self.net)
         else:

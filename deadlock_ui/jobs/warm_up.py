@@ -21,7 +21,7 @@ from deadlock_core import (
 )
 from deadlock_core.closed import examples
 from deadlock_core.closed.classes.solution import solve_classes
-from deadlock_core.rules.compiler import MECHANISMS_WITH_RULES
+from deadlock_core.model.mechanisms import MECHANISMS_WITH_RULES
 from deadlock_ui.jobs.asking import answering
 from deadlock_ui.jobs.job import log_failure
 
