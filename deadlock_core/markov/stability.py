@@ -1,6 +1,7 @@
 """What rules out a long run by any method: a deadlock with no swap, or a queue without end."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -32,7 +33,7 @@ from deadlock_core.model.traffic import (
 
 def require_long_run(network: Network) -> None:
     """Refuse a network that plainly has no long run, naming the cycle or the node."""
-    ROUTING_SCOPE.require(network)
+    replace(ROUTING_SCOPE, method="the long run").require(network)
     if not network.mechanism.after_service:
         _require_no_deadlock(network)
     if any(map(_holds_any_number, network.nodes)) and network.population is None:
