@@ -150,6 +150,8 @@ def _note_move(engine: Engine, suspended: Records, route: int, asked: float) -> 
             update_route(engine.statistics, route, now, engine.state.routes[route].blocked)
         if target != OUTSIDE:
             time_entry(engine, target, route, asked)
+            # In a cascade the queue is as long as before, though its head has just left it.
+            time_exits(engine, target)
         time_exits(engine, source)
 
 
