@@ -12,7 +12,8 @@ from multiprocessing.connection import Connection
 from benchmarks.measure import report, seconds
 from deadlock_core import Network
 from deadlock_core.closed.examples import closed_ring
-from deadlock_core.markov.long_run import _recurring_chain, solve_exact
+from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.markov.solved_chain import recurring_chain
 
 RATES = (1, 2, 1.5, 1.2, 0.8)
 RINGS = ((3, 7), (6, 15))  # the capacity of each node, and the population
@@ -59,7 +60,7 @@ def main(patience: float) -> None:
     for capacity, population in RINGS:
         network = closed_ring(RATES, [capacity] * len(RATES), population)
         answer = solve_exact(network)
-        ours = seconds(lambda ring=network: (_recurring_chain.cache_clear(), solve_exact(ring)), 9)
+        ours = seconds(lambda ring=network: (recurring_chain.cache_clear(), solve_exact(ring)), 9)
         theirs, throughput = time_line(network, patience)
         if throughput is None:
             outcome = f"LINE had not finished in {theirs:g} s, so this is a lower bound"

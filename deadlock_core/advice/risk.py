@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from deadlock_core.advice.work import SECOND, AdviceMethod, Work, chain_cost, failed_chain_cost
 from deadlock_core.analysis.distribution import deadlock_distribution
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
-from deadlock_core.markov.absorbing import Absorbing, Never, absorbing_chain
+from deadlock_core.markov.absorbing import Absorbing, Never
 from deadlock_core.markov.conditions import TIME_SCOPE
+from deadlock_core.markov.transient.deadlock_chain import deadlock_chain
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import checked_horizon
 from deadlock_core.model.structure import why_never
@@ -116,7 +117,7 @@ def simulated_risk(
 def _solve(network: Network, horizon: float, work: Work) -> DeadlockRisk | None:
     if not why_never(network):
         TIME_SCOPE.require(network)
-    found = absorbing_chain(network, work.max_states)
+    found = deadlock_chain(network, work.max_states)
     if isinstance(found, Never):
         work.spent += chain_cost(network, found.states)
         return DeadlockRisk(horizon, Estimate(0.0, 0.0, 0.0, "exact"), reason=found.reason)

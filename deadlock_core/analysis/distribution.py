@@ -11,7 +11,8 @@ import numpy as np
 
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError, DeadlockError, TooLargeError, UnsupportedError
-from deadlock_core.markov.absorbing import AtOnce, Never, absorbing_chain
+from deadlock_core.markov.absorbing import AtOnce, Never
+from deadlock_core.markov.transient.deadlock_chain import deadlock_chain
 from deadlock_core.markov.transient.process import (
     DEADLOCKED,
     DENSITY,
@@ -197,7 +198,7 @@ def deadlock_distribution(
     0.2642
     """
     check_method(method, step)
-    found = absorbing_chain(network)
+    found = deadlock_chain(network)
     if isinstance(found, Never):
         return Distribution(method, found.states)
     if isinstance(found, AtOnce):

@@ -1,6 +1,6 @@
 """The long run of any network, by the method that is named or by the best that applies."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,11 +8,13 @@ from deadlock_core.closed.approximate import APPROXIMATIONS
 from deadlock_core.closed.exact import CLOSED_FORMS
 from deadlock_core.errors import AccuracyError, DeadlockError, TooLargeError, UnsupportedError
 from deadlock_core.markov.conditions import LONG_RUN_SCOPE
+from deadlock_core.markov.jackson import solve_jackson
 from deadlock_core.markov.long_run import QUICK_STATES, solve_exact
 from deadlock_core.markov.stability import require_long_run
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import between, checked_seed, checked_waits, require_choice
 from deadlock_core.model.structure import why_never
+from deadlock_core.results.derived import with_derived_measures
 from deadlock_core.results.long_run import SteadyState, Swap
 from deadlock_core.results.method import Method
 from deadlock_core.rules.compiled_network import POLICIES
@@ -69,17 +71,17 @@ def steady_state(
     between("precision", precision, 0, 1)
     waits = checked_waits(waits) if network.mechanism.after_service else ()
     if method == "exact":
-        found: SteadyState | None = solve_exact(network, swap=swap)
+        found: SteadyState | None = solve_exact(network, swap=swap, waits=waits)
     elif method not in ("auto", "simulate"):
         found = _solve_by(_method_named(method), network, swap)
     else:
         require_long_run(network)
-        found = _quick_and_exact(network, swap) if method == "auto" else None
+        found = _quick_and_exact(network, swap, waits) if method == "auto" else None
     if found and (not waits or any(node.waits_over for node in found.nodes)):
         return _with_cost(network, found)
     if found and method != "auto":
         raise UnsupportedError(
-            f'The method "{method}" does not give the share of "waits" over a time. Simulate it.'
+            f'The method "{method}" cannot give the share of "waits" over a time here. Simulate it.'
         )
     found = simulate_long_run(network, swap=swap, seed=seed, precision=precision, waits=waits)
     return _with_cost(network, found)
@@ -115,7 +117,7 @@ def _solve_by(method: Method, network: Network, swap: Swap) -> SteadyState:
             f'The method "{method.name}" does not apply to this network. {objection} '
             'The method "auto" finds one that does.'
         )
-    return method.solve(network)
+    return with_derived_measures(network, method.solve(network))
 
 
 def _objection(method: Method, network: Network, swap: Swap) -> str | None:
@@ -127,12 +129,13 @@ def _objection(method: Method, network: Network, swap: Swap) -> str | None:
     return objection
 
 
-def _quick_and_exact(network: Network, swap: Swap) -> SteadyState | None:
-    for method in CLOSED_FORMS:
+def _quick_and_exact(network: Network, swap: Swap, waits: Sequence[float]) -> SteadyState | None:
+    for method in () if waits else CLOSED_FORMS:
         if _USUAL_MEASURES.issubset(method.measures) and not _objection(method, network, swap):
             with suppress(TooLargeError, AccuracyError):
-                return method.solve(network)
-    if not LONG_RUN_SCOPE.objection(network):
-        with suppress(TooLargeError, AccuracyError):
-            return solve_exact(network, swap=swap, max_states=QUICK_STATES)
+                return with_derived_measures(network, method.solve(network))
+    if LONG_RUN_SCOPE.objection(network):
+        return solve_jackson(network, waits)
+    with suppress(TooLargeError, AccuracyError):
+        return solve_exact(network, swap=swap, max_states=QUICK_STATES, waits=waits)
     return None

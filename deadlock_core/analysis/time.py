@@ -3,21 +3,19 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError
-from deadlock_core.markov.absorbing import AtOnce, Never, absorbing_chain
-from deadlock_core.markov.transient.moments import Moments, cycle_moments
+from deadlock_core.markov.absorbing import AtOnce, Never
+from deadlock_core.markov.transient.deadlock_chain import deadlock_chain
+from deadlock_core.markov.transient.moments import Moments, moments_of
 from deadlock_core.markov.transient.process import (
-    Process,
     TimeMethod,
     check_method,
     process_of,
 )
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import LONGEST_TIME
-from deadlock_core.progress import portion
+from deadlock_core.model.values import FrozenDict
 from deadlock_core.results.time import Knot, TimeToDeadlock
 
 # The variance is a difference. Below this share of the squared mean, rounding would show in it.
@@ -54,7 +52,7 @@ def solve_time(
 ) -> TimeToDeadlock:
     """As `time_to_deadlock`, but without `std` and `knots` unless it is wanted `in_full`."""
     check_method(method, step)
-    found = absorbing_chain(network)
+    found = deadlock_chain(network)
     if isinstance(found, Never):
         return TimeToDeadlock("never", "structure", found.states, reason=found.reason)
     if isinstance(found, AtOnce):
@@ -63,7 +61,7 @@ def solve_time(
             return TimeToDeadlock("finite", "structure", found.size, 0.0, 0.0, knots)
         return TimeToDeadlock("uncertain", "structure", found.size, knots=knots, reason=_ESCAPE)
     process = process_of(network, found, method, step)
-    moments = cycle_moments(process, process.cycle) if process.cycle else _moments(process, in_full)
+    moments = moments_of(process, in_full)
     if moments.absorptions is None and (found.escapes or moments.mean <= LONGEST_TIME):
         raise AccuracyError(
             "Deadlock is so rare beside the fastest rate that floating point cannot hold the ratio."
@@ -77,37 +75,16 @@ def solve_time(
         knots=_knots(network, found.chain.knots, moments.absorptions) if in_full else (),
         step=process.step,
     )
+    if found.truncation:
+        limits, error = found.truncation
+        named = FrozenDict((network.names[index], limit) for index, limit in limits)
+        answer = replace(answer, truncated_at=named, truncation_error=error)
     if found.escapes:
         return replace(answer, status="uncertain", reason=_ESCAPE)
     if not moments.mean <= LONGEST_TIME:
         reason = "The mean time to deadlock is more than 10^300."
         return replace(answer, status="beyond_range", reason=reason)
     return replace(answer, mean=moments.mean, std=_std(moments) if in_full else None)
-
-
-def _moments(process: Process, in_full: bool) -> Moments:
-    """The moments without vacations."""
-    chain, rates = process.found.chain, process.generators[0].rates
-    fastest = float(rates.max())
-    rates = rates / fastest
-    with portion(0, 0.7):
-        solver = process.found.system.solver(rates)
-        times = solver.occupancy(np.eye(1, chain.size)[0])
-    with np.errstate(over="ignore"):
-        steps = float(times.sum())
-    if solver.underflowed or not math.isfinite(steps):
-        return Moments(solver.method, (steps if math.isfinite(steps) else 1e308) / fastest)
-    mean, square = steps / fastest, None
-    final = np.flatnonzero(chain.targets >= chain.size)
-    flows = times[chain.sources[final]] * rates[final]
-    absorptions = np.bincount(chain.targets[final] - chain.size, flows, len(chain.knots))
-    if in_full and mean <= LONGEST_TIME and not process.found.escapes:
-        with portion(0.7, 1):
-            # The second moment is twice the mean of the time left, summed over all time spent.
-            left = float(solver.occupancy(times / steps).sum())
-        # Whole steps leave the mean as it is, and take one step times the mean off the variance.
-        square = 2 * (left / steps) - (process.step or 0.0) / mean
-    return Moments(solver.method, mean, square, absorptions.astype(float))
 
 
 def _with_instant_deadlocks(later: Moments, free: float, at_once: Floats) -> Moments:

@@ -9,13 +9,15 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import TooLargeError
-from deadlock_core.markov.chain import MAX_STATES, Chain, build_chain
+from deadlock_core.markov.chain import MAX_STATES, Chain, Limits, build_chain
 from deadlock_core.markov.chain_cache import cached_chain
-from deadlock_core.markov.conditions import STATES_SCOPE, refuse_if_plainly_too_large
+from deadlock_core.markov.conditions import STATES_SCOPE, TIME_SCOPE, refuse_if_plainly_too_large
 from deadlock_core.markov.initial_distribution import InitialDistribution
+from deadlock_core.markov.phases import has_phases, with_phases
 from deadlock_core.markov.single_initial_state import with_single_initial_state
 from deadlock_core.markov.solvers.pattern import pattern_of
 from deadlock_core.markov.solvers.solver import System
+from deadlock_core.markov.truncation import Truncation
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import relevant_nodes, why_never
 from deadlock_core.rules.compiler import compile_network
@@ -66,6 +68,7 @@ class Absorbing:
     system: System
     kept: frozenset[int]
     at_once: AtOnce | None = None
+    truncation: Truncation | None = None
 
     @property
     def escapes(self) -> bool:
@@ -79,18 +82,28 @@ class Absorbing:
 
 
 @cached_chain(_CACHE_BYTES)
-def absorbing_chain(network: Network, max_states: int = MAX_STATES) -> Absorbing | AtOnce | Never:
-    """The chain of a network up to its first knot, unless that comes at once or never."""
+def absorbing_chain(
+    network: Network, max_states: int = MAX_STATES, limits: Limits = (), phases: bool = True
+) -> Absorbing | AtOnce | Never:
+    """The chain of a network up to its first knot, unless that comes at once or never.
+
+    Unlimited nodes need `limits`, which `deadlock_chain` finds. Without `phases`, or for times
+    that have none, the chain is good only for telling which states and knots can be reached.
+    """
     kept = frozenset(relevant_nodes(network))
     if reason := why_never(network):
         _require_defined(network, kept, max_states)
         return Never(reason)
     STATES_SCOPE.require(network)
-    refuse_if_plainly_too_large(network, kept, max_states)
-    chain = build_chain(compile_network(network, kept), max_states, network.names)
+    refuse_if_plainly_too_large(network, kept, max_states, limits)
+    phases = phases and has_phases(network) and not TIME_SCOPE.objection(network)
+    net = compile_network(network, kept)
+    chain = build_chain(net, max_states, network.names, limits, every_event=phases)
     if not chain.knots:
         reason = "Too few customers ever get in at once to fill a cycle and block all its servers."
         return Never(reason, chain.size)
+    if phases and chain.size:
+        chain = with_phases(network, net, chain, max_states)
     free = chain.initial.states < chain.size
     at_once = None if free.all() else AtOnce(chain.initial, chain.size, chain.knots)
     initial = InitialDistribution(chain.initial.declared[free], chain.initial.states[free])
@@ -125,4 +138,12 @@ def _without_safe_states(chain: Chain) -> Chain:
     used = numbers[chain.sources] != escape
     sources, targets = numbers[chain.sources[used]], numbers[chain.targets[used]]
     initial = chain.initial._replace(states=numbers[chain.initial.states])
-    return Chain(len(at_risk), sources, targets, chain.causes[used], (*chain.knots, ()), initial)
+    return replace(
+        chain,
+        size=len(at_risk),
+        sources=sources,
+        targets=targets,
+        causes=chain.causes[used],
+        knots=(*chain.knots, ()),
+        initial=initial,
+    )

@@ -12,7 +12,7 @@ from deadlock_core.rules.compiled_network import CompiledNetwork
 from deadlock_core.rules.events import admission_chance, is_open
 from deadlock_core.rules.state import State, working
 
-_MEANS = np.dtype([(name, float) for name in ("customers", "serving", "admitted", "turned_away")])
+_MEANS = np.dtype([(name, float) for name in ("customers", "serving", "turned_away")])
 _STATES_BETWEEN_REPORTS = 50_000
 
 
@@ -61,9 +61,7 @@ def _add_node(
     mean, customers = means.nodes[node], state.nodes[node].customers
     mean.customers += chance * customers
     means.levels[means.firsts[node] + customers] += chance
-    admitted = admission_chance(net, state, node, True)
-    mean.admitted += chance * admitted
-    mean.turned_away += chance * (1 - admitted)
+    mean.turned_away += chance * (1 - admission_chance(net, state, node, True))
     at_work = chance * working(net, state, node)
     for route in range(net.nodes[node].first_route, net.nodes[node].end_route):
         if net.redraws and not is_open(net, state, route):

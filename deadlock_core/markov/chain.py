@@ -25,7 +25,7 @@ from deadlock_core.markov.initial_distribution import (
 from deadlock_core.markov.state_index import KNOT, StateIndex, new_state_index
 from deadlock_core.progress import report
 from deadlock_core.rules.before_service import undefined_at
-from deadlock_core.rules.compiled_network import NO_SWAP, CompiledNetwork
+from deadlock_core.rules.compiled_network import NO_SWAP, UNLIMITED, CompiledNetwork
 from deadlock_core.rules.events import joining_chance
 from deadlock_core.rules.state import State, new_state
 
@@ -36,6 +36,9 @@ _USUAL_ROUTES = 200
 _MAX_BLOCKED = 1000
 _MAX_OPENING_WORDS = 2_000_000
 _WORDS_BETWEEN_REPORTS = 1_000_000
+
+Limits = tuple[tuple[int, int], ...]
+"""Pairs of an unlimited node's index and the most customers that a truncated chain gives it."""
 
 
 @dataclass(frozen=True)
@@ -81,22 +84,34 @@ def scratch_state(net: CompiledNetwork) -> State:
 
 
 def build_chain(
-    net: CompiledNetwork, max_states: int = MAX_STATES, names: Sequence[str] = ()
+    net: CompiledNetwork,
+    max_states: int = MAX_STATES,
+    names: Sequence[str] = (),
+    limits: Limits = (),
+    every_event: bool = False,
 ) -> Chain:
     """Every state that the start leads to, up to the first knot. `names` are for a refusal."""
-    return build_indexed_chain(net, max_states, names, NO_SWAP)[0]
+    return build_indexed_chain(net, max_states, names, NO_SWAP, limits, every_event)[0]
 
 
 def build_indexed_chain(
-    net: CompiledNetwork, max_states: int, names: Sequence[str], policy: int
+    net: CompiledNetwork,
+    max_states: int,
+    names: Sequence[str],
+    policy: int,
+    limits: Limits = (),
+    every_event: bool = False,
 ) -> tuple[Chain, StateIndex]:
-    """The chain under a swap policy, and its states: numbered alike if there is no knot."""
+    """The chain under a swap policy, and its states: numbered alike if there is no knot.
+
+    With `every_event`, lost arrivals and services that cannot end are listed too, for `phases`.
+    """
     if count_initial_states(net) * len(net.routes) > _MAX_OPENING_WORDS:
         raise too_large("the customers who start on servers can pick their routes in too many ways")
     initial, state = list_initial_states(net), scratch_state(net)
     # Most chains are small, and starting again now and then is cheaper than a table for the worst.
     for rows in (*(size for size in (2**9, 2**13, 2**17) if size < max_states), max_states):
-        builder = _new_builder(net, state, rows)
+        builder = _new_builder(net, state, rows, limits, every_event)
         status = _explore(net._replace(swap_policy=policy), state, builder, initial)
         if status == GOING:
             return _finish(builder, initial)
@@ -105,10 +120,14 @@ def build_indexed_chain(
         if status == UNDEFINED:
             node = int(builder.progress["node"][0])
             raise undefined_at(names[node] if names else f"node {node + 1}")
-    raise too_large(f"its Markov chain goes on past {builder.states.size[0]:,} states")
+        found = int(builder.states.size[0])
+        del builder  # Its memory is needed for the next.
+    raise too_large(f"its Markov chain goes on past {found:,} states")
 
 
-def _new_builder(net: CompiledNetwork, state: State, rows: int) -> ChainBuilder:
+def _new_builder(
+    net: CompiledNetwork, state: State, rows: int, limits: Limits, every_event: bool
+) -> ChainBuilder:
     longest = 1 + len(net.nodes) + 2 * max(len(state.lines.entries), len(net.routes))
     transitions = rows * _TRANSITIONS_PER_STATE
     if net.draws_first or net.redraws:
@@ -118,9 +137,11 @@ def _new_builder(net: CompiledNetwork, state: State, rows: int) -> ChainBuilder:
         states=new_state_index(rows + 1, rows * _WORDS_PER_STATE + longest),
         sources=np.empty(transitions, np.int32),
         targets=np.empty(transitions, np.int32),
-        causes=np.empty(transitions, CAUSE),
+        causes=np.zeros(transitions, CAUSE),
         row=np.zeros(longest, np.int32),
         progress=np.zeros(1, PROGRESS),
+        limits=np.array([dict(limits).get(node, UNLIMITED) for node in range(len(net.nodes))]),
+        every_event=every_event,
     )
 
 

@@ -1,41 +1,69 @@
 """What rules out a Markov chain before any of it is built."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from deadlock_core.markov.chain import too_large
+from deadlock_core.markov.chain import Limits, too_large
 from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.features import Scope
 from deadlock_core.model.mechanisms import MECHANISMS_WITH_RULES
 from deadlock_core.model.network import Network
+from deadlock_core.model.phase_type import PHASE_TYPE_SHAPES, is_whole_gamma
 from deadlock_core.model.structure import fed_nodes
 
 _MOST_COUNTED = 2_000
 
 
-TIME_SCOPE = Scope(
+class _PhaseTypeScope(Scope):
+    """A scope that also objects to those gamma and arrival times which have no phases."""
+
+    def objection(self, network: Network) -> str | None:
+        if objection := super().objection(network):
+            return objection
+        for node in network.nodes:
+            if node.service_shape == "gamma" and not is_whole_gamma(node.service_cv):
+                return (
+                    f'The service_shape of "{node.name}" is gamma, and {self.method} needs its '
+                    "1 / service_cv² to be a whole number. Choose coxian, or simulate it."
+                )
+            if node.arrival_cv == 0:
+                return (
+                    f'The arrival_cv of "{node.name}" is 0, and {self.method} needs gaps that '
+                    f"vary. {self.remedy}"
+                )
+        return None
+
+
+TIME_SCOPE = _PhaseTypeScope(
     MECHANISMS_WITH_RULES,
-    fields=("willingness", "vacation"),
+    PHASE_TYPE_SHAPES,
+    fields=("willingness", "vacation", "arrival_cv"),
     method="the exact method",
     remedy="Simulate it.",
 )
 """What the chain of the time to deadlock honours."""
-STATES_SCOPE = replace(TIME_SCOPE, shapes=SHAPES)
+STATES_SCOPE = Scope(
+    MECHANISMS_WITH_RULES, SHAPES, TIME_SCOPE.fields, TIME_SCOPE.method, TIME_SCOPE.remedy
+)
 """Which states can be reached does not depend on the shape of service times."""
-LONG_RUN_SCOPE = replace(TIME_SCOPE, fields=("willingness",), method="the exact long run")
+LONG_RUN_SCOPE = replace(
+    TIME_SCOPE, fields=("willingness", "arrival_cv"), method="the exact long run"
+)
 
 
-def refuse_if_plainly_too_large(network: Network, kept: frozenset[int], max_states: int) -> None:
+def refuse_if_plainly_too_large(
+    network: Network, kept: frozenset[int], max_states: int, limits: Limits
+) -> None:
     """Refuse without building anything when the customers alone can be placed in too many ways."""
-    fed = [network.nodes[index] for index in sorted(fed_nodes(network) & kept)]
-    if any(node.willingness == 0 for node in fed):
+    fed = {index: network.nodes[index] for index in sorted(fed_nodes(network) & kept)}
+    if any(node.willingness == 0 for node in fed.values()):
         return
-    for node in fed:
-        if node.capacity is None:
+    levels = 1
+    for index, node in fed.items():
+        if (room := node.capacity or dict(limits).get(index)) is None:
             raise too_large(f'"{node.name}" has unlimited room, so its Markov chain has no end')
-    levels = math.prod((node.capacity or 0) + 1 for node in fed)
+        levels *= room + 1
     if max(levels, _least_placings(network)) > max_states:
         raise too_large(f"its Markov chain has more than {max_states:,} states")
 

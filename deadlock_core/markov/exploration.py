@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadlock_core.compiled import Integers, Records, lean_kernel, step
+from deadlock_core.compiled import Integers, Record, Records, lean_kernel, step
 from deadlock_core.markov.state_index import (
     KNOT,
     StateIndex,
@@ -35,6 +35,8 @@ CAUSE = np.dtype(
         ("draw", np.uint8),  # which of its routes the next customer at the source declares
         ("onward_draw", np.uint8),  # and the one who has moved; both count from 1, 0 is none
         ("swaps", np.bool_),
+        ("waits", np.bool_),  # the customer who arrives or finishes is left waiting for a server
+        ("refused", np.bool_),  # the arrival is lost, or the route is not open: nothing changes
     ]
 )
 GOING, NO_ROOM, TOO_MANY_BLOCKED, UNDEFINED = range(4)
@@ -50,6 +52,8 @@ class ChainBuilder(NamedTuple):
     causes: Records
     row: Integers  # the state being encoded
     progress: Records  # one record; its node is the one at which the rules are UNDEFINED
+    limits: Integers  # a customer who would take a node past its limit is dropped
+    every_event: bool  # whether to list those that are refused, and all that change nothing
 
 
 @lean_kernel
@@ -97,17 +101,46 @@ def _add_events(net: CompiledNetwork, state: State, builder: ChainBuilder, node:
     for route in range(here.first_route - 1, here.end_route):
         if route < here.first_route:
             event, count = -1 - node, state.nodes[node].customers
-            if not (here.arrival_rate and admission_chance(net, state, node, True)):
-                continue
-            arrive(state, node)
+            possible, refused = here.arrival_rate > 0, not admission_chance(net, state, node, True)
         else:
             event = route
             count = state.routes[route].declared if net.draws_first else working(net, state, node)
-            if not (count and is_open(net, state, route)):
-                continue
+            possible, refused = count > 0, not is_open(net, state, route)
+        if possible and refused and builder.every_event:
+            _add_refusal(builder, event, count)
+        if refused or not possible:
+            continue
+        if event < 0:
+            arrive(state, node)
+        else:
             complete(net, state, route, 0.0)
         _add_draws(net, state, builder, event, count)
-        decode_state(net, builder.states, builder.progress[0].explored, state)
+        if event < 0:
+            state.nodes[node].customers = count
+            settle(net, state)
+        else:
+            decode_state(net, builder.states, builder.progress[0].explored, state)
+
+
+@step
+def _add_refusal(builder: ChainBuilder, event: int, count: int) -> None:
+    progress = builder.progress[0]
+    if progress.transitions < len(builder.sources):
+        _add_transition(builder, progress.explored, event, count).refused = True
+    elif progress.status == GOING:
+        progress.status = NO_ROOM
+
+
+@step
+def _add_transition(builder: ChainBuilder, target: int, event: int, count: int) -> Record:
+    """Add a transition from the state being explored, and return its cause to be filled in."""
+    progress = builder.progress[0]
+    builder.sources[progress.transitions] = progress.explored
+    builder.targets[progress.transitions] = target
+    cause = builder.causes[progress.transitions]
+    cause.event, cause.count = event, count
+    progress.transitions += 1
+    return cause
 
 
 @step
@@ -117,6 +150,13 @@ def _add_draws(
     """Add a transition for each way in which routes can be declared after an event."""
     progress, swaps = builder.progress[0], state.outcome[0].swaps > 0
     source, target = ends(net, event)
+    waits = event >= 0 and state.routes[event].blocked > 0
+    if target != OUTSIDE:
+        there = state.nodes[target]
+        there.customers = min(there.customers, builder.limits[target])
+        waits = waits or there.customers > net.nodes[target].servers
+    # An event that changes nothing still counts toward the flows of a long run.
+    always = builder.every_event or net.swap_policy != NO_SWAP
     first, end = _draws(net, state, source)
     for draw in range(first, end):
         _declare_drawn(net, state, source, draw, 1)
@@ -124,14 +164,10 @@ def _add_draws(
         for onward in range(onward_first, onward_end):
             _declare_drawn(net, state, target, onward, 1)
             number = _number_outcome(net, state, builder)
-            # A transition that changes nothing matters only to the rate of swaps.
-            if number != NOBODY and (swaps or number != progress.explored):
-                builder.sources[progress.transitions] = progress.explored
-                builder.targets[progress.transitions] = number
-                cause = builder.causes[progress.transitions]
-                cause.event, cause.count, cause.swaps = event, count, swaps
+            if number != NOBODY and (always or number != progress.explored):
+                cause = _add_transition(builder, number, event, count)
                 cause.draw, cause.onward_draw = draw, onward
-                progress.transitions += 1
+                cause.swaps, cause.waits = swaps, waits
             _declare_drawn(net, state, target, onward, -1)
         _declare_drawn(net, state, source, draw, -1)
 

@@ -1,85 +1,99 @@
-"""The exact long run of any network with exponential service, from its Markov chain."""
+"""The exact long run of any network with phase-type times, from its Markov chain."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from deadlock_core.compiled import Floats
 from deadlock_core.markov.averages import Averages, average
-from deadlock_core.markov.chain import MAX_STATES, build_indexed_chain, too_large
-from deadlock_core.markov.chain_cache import cached_chain
-from deadlock_core.markov.conditions import LONG_RUN_SCOPE, refuse_if_plainly_too_large
+from deadlock_core.markov.chain import MAX_STATES, Limits
+from deadlock_core.markov.conditions import LONG_RUN_SCOPE
+from deadlock_core.markov.jackson import solve_jackson
+from deadlock_core.markov.solved_chain import SolvedChain
 from deadlock_core.markov.stability import require_long_run
-from deadlock_core.markov.state_index import StateIndex
-from deadlock_core.markov.stationary import ClosedClasses
+from deadlock_core.markov.truncation import TRIALS, Trial, converge, first_limits
+from deadlock_core.markov.waits import with_waits
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice
 from deadlock_core.model.structure import trapped_nodes
+from deadlock_core.model.values import FrozenDict
+from deadlock_core.results.derived import with_occupancy
 from deadlock_core.results.long_run import NodeMeasures, SteadyState, Swap
-from deadlock_core.rules.compiled_network import OUTSIDE, POLICIES, CompiledNetwork
-from deadlock_core.rules.compiler import compile_network
+from deadlock_core.rules.compiled_network import OUTSIDE, POLICIES
 
 QUICK_STATES = 2**17
 """The largest chain whose long run the method "auto" solves."""
 
-_CACHE_BYTES = 400_000_000
-
-
-@dataclass(frozen=True)
-class _Recurring:
-    """A chain that never ends, with its states and the most customers that each node holds."""
-
-    classes: ClosedClasses
-    states: StateIndex
-    most: tuple[int, ...]
-
-    @property
-    def nbytes(self) -> int:
-        return self.classes.nbytes + sum(int(part.nbytes) for part in self.states)
+_CHECKED = ("throughput", "mean_customers", "mean_queued", "mean_blocked", "turned_away")
 
 
 def solve_exact(
-    network: Network, *, swap: Swap = "deadlock", max_states: int = MAX_STATES
+    network: Network,
+    *,
+    swap: Swap = "deadlock",
+    max_states: int = MAX_STATES,
+    waits: Sequence[float] | None = None,
 ) -> SteadyState:
-    """The long run from the stationary distribution of the network's Markov chain."""
+    """The long run from Jackson's product form, or else from the stationary distribution.
+
+    `waits` is as in `with_waits`. If the chain is too large for them, no node has `waits_over`.
+    """
     require_choice("swap", swap, POLICIES)
     require_long_run(network)
+    if found := solve_jackson(network, waits or ()):
+        return found
     LONG_RUN_SCOPE.require(network)
-    found = _recurring_chain(network, POLICIES[swap], max_states)
-    net, chain = compile_network(network), found.classes.chain
-    rates = chain.rates(net)
-    probabilities = found.classes.probabilities(rates, chain.start(net))
-    means = average(net, found.states, probabilities, found.most)
-    nodes = tuple(_measures(network, net, means, index) for index in range(len(network.nodes)))
-    swaps = chain.causes["swaps"]
+    if not (first := first_limits(network, range(len(network.nodes)))):
+        return _result(network, SolvedChain(network, POLICIES[swap], max_states, ()), waits)
+
+    def solve(limits: Limits) -> Trial[SolvedChain]:
+        solved = SolvedChain(network, POLICIES[swap], max_states // TRIALS, limits)
+        figures = _figures(_result(network, solved, None))
+        return Trial(solved, figures, solved.chain.size, solved.classes.is_direct)
+
+    solved, (limits, error) = converge(network, first, solve, max_states)
+    named = FrozenDict((network.names[index], limit) for index, limit in limits)
+    return replace(_result(network, solved, waits), truncated_at=named, truncation_error=error)
+
+
+def _figures(state: SteadyState) -> dict[Hashable, float]:
+    """What truncation must leave unchanged."""
+    return {"swap_rate": state.swap_rate or 0.0} | {
+        (node.name, name): getattr(node, name) for node in state.nodes for name in _CHECKED
+    }
+
+
+def _result(network: Network, solved: SolvedChain, waits: Sequence[float] | None) -> SteadyState:
+    means = average(solved.net, solved.states, solved.probabilities, solved.most)
+    flows = solved.by_stream(solved.base_flows)
+    nodes = tuple(
+        with_occupancy(node, _measures(network, solved, means, flows, index))
+        for index, node in enumerate(network.nodes)
+    )
+    classes = len(solved.classes.closed)
+    # Where chance picks one of several closed classes, some customers may wait for ever.
+    if network.mechanism.after_service and classes == 1:
+        nodes = with_waits(solved, nodes, means.held, waits)
     trapped = [index for index in trapped_nodes(network) if nodes[index].mean_customers]
+    entering = float(flows[len(solved.net.routes) :].sum())
+    time = float(means.nodes["customers"].sum()) / entering if entering else math.inf
     return SteadyState(
         method="exact",
         kind="exact",
         nodes=nodes,
-        swap_rate=float((probabilities[chain.sources[swaps]] * rates[swaps]).sum()),
-        mean_time_in_network=None if trapped else _time_in_network(net, means),
-        states=found.classes.size,
-        note=_note(network, len(found.classes.closed), trapped),
+        swap_rate=float(solved.base_flows[solved.base.causes["swaps"]].sum()),
+        mean_time_in_network=time if math.isfinite(time) and not trapped else None,
+        states=solved.classes.size,
+        note=_note(network, classes, trapped),
     )
 
 
-@cached_chain(_CACHE_BYTES)
-def _recurring_chain(network: Network, policy: int, max_states: int) -> _Recurring:
-    refuse_if_plainly_too_large(network, frozenset(range(len(network.nodes))), max_states)
-    chain, states = build_indexed_chain(compile_network(network), max_states, network.names, policy)
-    most = []
-    for index, node in enumerate(network.nodes):
-        room = min(node.capacity or math.inf, network.population or math.inf)
-        seen = states.words[states.starts[:-1] + index].max()
-        most.append(int(room if room <= MAX_STATES else seen))
-        if most[-1] > MAX_STATES:
-            raise too_large(f'"{node.name}" can hold more than {MAX_STATES:,} customers')
-    return _Recurring(ClosedClasses.of(chain), states, tuple(most))
-
-
-def _measures(network: Network, net: CompiledNetwork, means: Averages, index: int) -> NodeMeasures:
-    node, mean = network.nodes[index], means.nodes[index]
+def _measures(
+    network: Network, solved: SolvedChain, means: Averages, flows: Floats, index: int
+) -> NodeMeasures:
+    net, node, mean = solved.net, network.nodes[index], means.nodes[index]
     routes = range(net.nodes["first_route"][index], net.nodes["end_route"][index])
     targets = net.routes["target"]
     toward = {
@@ -88,24 +102,21 @@ def _measures(network: Network, net: CompiledNetwork, means: Averages, index: in
         if targets[route] != OUTSIDE
     }
     serving, blocked = float(mean["serving"]), math.fsum(toward.values())
+    lost = float(mean["turned_away"]) if node.arrival_rate else 0.0
+    if node.arrival_rate and node.arrival_cv not in (None, 1):
+        # Only Poisson arrivals see time averages.
+        lost = float(solved.lost_flows[index]) / node.arrival_rate
     return NodeMeasures(
         name=node.name,
-        throughput=serving * node.service_rate,
+        throughput=float(np.sum(flows[routes])),
         mean_customers=float(mean["customers"]),
         mean_blocked=blocked,
-        turned_away=min(1.0, float(mean["turned_away"])) if node.arrival_rate else 0.0,
+        turned_away=min(1.0, lost),
         utilisation=min(1.0, serving / node.servers) if node.servers else None,
         total_utilisation=min(1.0, (serving + blocked) / node.servers) if node.servers else None,
         distribution=tuple(means.levels[means.firsts[index] : means.firsts[index + 1]].tolist()),
         blocked_toward=toward,
     )
-
-
-def _time_in_network(net: CompiledNetwork, means: Averages) -> float | None:
-    """Little's law, over those who are let in."""
-    entering = float(np.sum(net.nodes["arrival_rate"] * means.nodes["admitted"]))
-    time = float(means.nodes["customers"].sum()) / entering if entering else math.inf
-    return time if math.isfinite(time) else None
 
 
 def _note(network: Network, classes: int, trapped: list[int]) -> str | None:

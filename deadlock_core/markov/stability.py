@@ -8,6 +8,7 @@ import numpy as np
 
 from deadlock_core.errors import TooLargeError, UnstableError, UnsupportedError
 from deadlock_core.markov.absorbing import Never, absorbing_chain
+from deadlock_core.markov.truncation import first_limits
 from deadlock_core.model.features import is_hospital
 from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.network import Network
@@ -18,6 +19,7 @@ from deadlock_core.model.structure import (
     fed_nodes,
     idle_places,
     reachable,
+    relevant_nodes,
     tightest_cycle_at_risk,
     trapped_nodes,
     why_never,
@@ -68,7 +70,8 @@ def _only_the_chain_can_tell(network: Network, cycle: list[int]) -> bool:
 def _has_knot(network: Network) -> bool:
     """Whether the chain shows one. Where it is too large, a simulation must look out for itself."""
     try:
-        return not isinstance(absorbing_chain(network), Never)
+        limits = first_limits(network, relevant_nodes(network))
+        return not isinstance(absorbing_chain(network, limits=limits, phases=False), Never)
     except TooLargeError:
         return False
 

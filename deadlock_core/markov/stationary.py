@@ -72,6 +72,11 @@ class ClosedClasses:
         return cls(chain, closed, _Subchain.of(chain, others) if len(closed) > 1 else None)
 
     @property
+    def is_direct(self) -> bool:
+        """Whether GTH elimination solves every class, and not iteration."""
+        return all(part.system.ordering is not None for part in self.closed)
+
+    @property
     def size(self) -> int:
         """The number of recurrent states."""
         return sum(len(part.states) for part in self.closed)

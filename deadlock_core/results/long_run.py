@@ -166,6 +166,10 @@ class SteadyState:
     cost: float | None = None
     """Of the open beds per unit of time, at the nodes that have a `bed_cost`. Unlimited beds count
     while they are in use."""
+    truncated_at: Mapping[str, int] = FrozenDict()
+    """For each unlimited node, the most customers that the chain has, if one was solved."""
+    truncation_error: float | None = None
+    """The relative change in the measures when those limits are raised."""
 
     @property
     def throughput(self) -> float:

@@ -1,7 +1,10 @@
 """The exact time to deadlock, and the knots at which it ends."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
+
+from deadlock_core.model.values import FrozenDict
 
 Status = Literal["finite", "never", "beyond_range", "uncertain"]
 
@@ -34,3 +37,7 @@ class TimeToDeadlock:
     knots: tuple[Knot, ...] = ()
     reason: str | None = None
     step: float | None = None
+    truncated_at: Mapping[str, int] = FrozenDict()
+    """For each unlimited node that bears on deadlock, the most customers that the chain has."""
+    truncation_error: float | None = None
+    """The relative change in the answer when those limits are raised."""

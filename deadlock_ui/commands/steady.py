@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from deadlock_core import Network, NodeMeasures, SteadyState, long_run_methods, steady_state
 from deadlock_core.results.long_run import Waits, margin_key
-from deadlock_ui.framework.wording import counted, duration, number, percent, units
+from deadlock_ui.framework.wording import counted, duration, number, percent, truncation, units
 from deadlock_ui.terminal import (
     LEVELS,
     add_file_arguments,
@@ -192,4 +192,6 @@ def _provenance(network: Network, answer: SteadyState, seed: int) -> str:
     if answer.simulated_time is not None:
         length = duration(answer.simulated_time, network.time_unit)
         return f"Simulated: {length} after a warm-up, seed {seed}, with 95% intervals."
-    return f"Exact: a Markov chain of {counted(answer.states or 0, 'state')}."
+    if answer.states is None:
+        return "Exact: Jackson's product form."
+    return f"Exact: a Markov chain of {counted(answer.states, 'state')}.{truncation(answer)}"

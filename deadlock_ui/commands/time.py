@@ -13,7 +13,7 @@ from deadlock_core import (
     deadlock_distribution,
     time_to_deadlock,
 )
-from deadlock_ui.framework.wording import counted, duration, number, percent, units
+from deadlock_ui.framework.wording import counted, duration, number, percent, truncation, units
 from deadlock_ui.terminal import (
     add_file_arguments,
     network_from,
@@ -102,7 +102,11 @@ def _source(answer: TimeToDeadlock) -> list[str]:
     chain = f"a Markov chain of {counted(answer.states, 'state')}"
     if answer.step is not None:
         return [f"Approximate: {chain}, in time steps of {number(answer.step, 6)}."]
-    return [] if answer.method == "structure" else [f"Exact: {chain}, {answer.method} solver."]
+    return (
+        []
+        if answer.method == "structure"
+        else [f"Exact: {chain}, {answer.method} solver.{truncation(answer)}"]
+    )
 
 
 def _print_shares(header: tuple[str, str], rows: Sequence[tuple[str, float]]) -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from deadlock_core import SteadyState, TimeToDeadlock
+
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 BEYOND_RANGE = "more than 10^300"
@@ -52,3 +54,11 @@ def listed(names: Sequence[str], last: str = "and") -> str:
 def subscript(index: int) -> str:
     """`₁₂` for 12."""
     return str(index).translate(_SUBSCRIPT)
+
+
+def truncation(answer: SteadyState | TimeToDeadlock) -> str:
+    """A sentence, after a space, on where an exact chain cut off unlimited nodes, if it did."""
+    if not answer.truncated_at:
+        return ""
+    limits = ", ".join(f"{limit:,} at {name}" for name, limit in answer.truncated_at.items())
+    return f" It holds at most {limits}: more room was checked to change none of these digits."

@@ -10,10 +10,10 @@ from deadlock_core import UnsupportedError
 from deadlock_core.closed.approximate import throughput_bounds
 from deadlock_core.closed.approximate.akyildiz_queue_lengths import means_by_listing, means_on_ring
 from deadlock_core.closed.approximate.akyildiz_throughput import equivalent_population
-from deadlock_core.closed.approximate.coxian_queue import phases_of
 from deadlock_core.closed.approximate.pseudo_open import ge_weights
 from deadlock_core.closed.approximate.states import count_states
 from deadlock_core.markov.long_run import solve_exact
+from deadlock_core.model.phase_type import phases_of
 from tests.approximate.networks import MESH, closed, means, repeated_service, solve
 
 
@@ -49,7 +49,7 @@ def test_carrying_the_overflow_round_a_ring_equals_listing_every_state(seed):
 @pytest.mark.parametrize("cv", [0.2, 0.5, 0.6, 0.5**0.5, 0.9, 1, 4])
 def test_coxian_phases_have_the_mean_and_the_cv(cv):
     mean = square = 0.0
-    for rate, onward in reversed(phases_of(closed([7, 1], [1, 1], 1, cvs=[cv, None]), 0)):
+    for rate, onward in reversed(phases_of("coxian", cv)):
         square = 2 / rate**2 + onward * (2 * mean / rate + square)
         mean = 1 / rate + onward * mean
     assert (mean, square) == approx((1, 1 + cv**2))

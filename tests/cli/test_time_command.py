@@ -72,3 +72,11 @@ def test_bad_options_exit_2(deadlock, arguments):
     code, out, errors = deadlock("time", SHOP, *arguments)
     assert (code, out) == (2, "")
     assert errors.startswith("deadlock: ")
+
+
+def test_a_truncated_chain_and_a_product_form_say_what_they_are(deadlock):
+    fed = network((0.5, 2, 1, None), (0, 2, 1, 1), routing=[[0, 1], [0, 0.4]])
+    assert " at A: more room was checked" in deadlock("time", fed)[1]
+    assert " at A: more room was checked" in deadlock("steady", fed)[1]
+    assert list(deadlock("time", fed, "--json")[1]["truncated_at"]) == ["A"]
+    assert "Jackson" in deadlock("steady", network((1, 2, 1, None), routing=[[0]]))[1]

@@ -58,8 +58,8 @@ def test_two_regimes_with_a_deep_divide_do_not_fool_it():
     np.testing.assert_allclose(IterativeSolver(pattern, rates).occupancy(start), exact, rtol=1e-6)
 
 
-def test_a_regime_without_an_anchor_is_an_error_and_never_a_wrong_answer(monkeypatch):
-    monkeypatch.setattr("deadlock_core.markov.solvers.iteration._MAX_ANCHORS", 1)
+def test_a_regime_without_a_regeneration_state_is_an_error_and_never_a_wrong_answer(monkeypatch):
+    monkeypatch.setattr("deadlock_core.markov.solvers.iteration._MAX_REGENERATION_STATES", 1)
     pattern, rates, start = two_wells(60, depth=1e25)
     with pytest.raises(AccuracyError):
         IterativeSolver(pattern, rates).occupancy(start)

@@ -114,12 +114,6 @@ def test_an_unlimited_node_that_only_receives_is_as_good_as_leaving():
     assert time_to_deadlock(with_sink).mean == approx(time_to_deadlock(presets.one_node()).mean)
 
 
-def test_an_unlimited_node_that_feeds_a_cycle_is_refused_by_name():
-    feeder = network((6, 2, 2, 3), (1, 1, 1, None), routing=[[0.5, 0], [1, 0]])
-    with pytest.raises(TooLargeError, match=r'"B" has unlimited room.*Simulate'):
-        time_to_deadlock(feeder)
-
-
 @pytest.mark.parametrize(
     "huge", [ring(9, 1, 20), network(*[(1, 1, 15, 0)] * 2, routing=[[0.3, 0.3]] * 2)]
 )
@@ -133,8 +127,8 @@ def test_a_huge_chain_is_refused_before_memory_is_spent(huge):
 
 
 def test_a_field_that_the_chain_cannot_honour_is_refused_by_name():
-    with pytest.raises(UnsupportedError, match=r"service_shape.*gamma"):
-        time_to_deadlock(presets.one_node().with_value("A.service_shape", "gamma"))
+    with pytest.raises(UnsupportedError, match=r"service_shape.*lognormal"):
+        time_to_deadlock(presets.one_node().with_value("A.service_shape", "lognormal"))
 
 
 def test_a_listener_can_stop_the_work():

@@ -12,7 +12,7 @@ def as_if_large(monkeypatch):
         monkeypatch.setattr(course, "_MAX_DENSE_ENTRIES", 0)
         monkeypatch.setattr(course, "_MAX_WORK", work)
         monkeypatch.setattr(moments, "_MAX_DENSE", 0)
-        monkeypatch.setattr(moments, "SMALL", 0)
+        monkeypatch.setattr(moments, "MAX_SMALL_STATES", 0)
 
     return switch
 

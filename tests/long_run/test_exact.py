@@ -4,7 +4,7 @@ from pytest import approx
 
 from deadlock_core import TooLargeError, UnsupportedError, presets, watch_progress
 from deadlock_core.errors import UnstableError
-from deadlock_core.markov import long_run as exact
+from deadlock_core.markov import solved_chain
 from deadlock_core.markov.long_run import solve_exact
 from deadlock_core.markov.solvers import solver
 from deadlock_core.markov.stability import require_long_run
@@ -66,7 +66,7 @@ def test_iteration_agrees_with_reduction(monkeypatch):
     direct = solve_exact(ring(3, 0.45, 5, servers=2))
     monkeypatch.setattr(solver, "_MAX_QUICK_WIDTH", 0)
     monkeypatch.setattr(solver, "_LAST_RESORT_WORK", 0)
-    monkeypatch.setattr(exact, "_recurring_chain", exact._recurring_chain.__wrapped__)
+    monkeypatch.setattr(solved_chain, "recurring_chain", solved_chain.recurring_chain.__wrapped__)
     iterated = solve_exact(ring(3, 0.45, 5, servers=2))
     assert iterated.swap_rate == approx(direct.swap_rate, rel=1e-7, abs=0)
     assert iterated.nodes[0].distribution == approx(direct.nodes[0].distribution, rel=1e-7, abs=0)
@@ -94,14 +94,16 @@ def test_several_fates_are_weighted_by_their_chances():
 
 @pytest.mark.parametrize(
     ("parameter", "value"),
-    [("service_shape", "gamma"), ("vacation", {"on_duty": 1, "off_duty": 1})],
+    [("service_shape", "lognormal"), ("vacation", {"on_duty": 1, "off_duty": 1})],
 )
 def test_a_field_that_the_chain_cannot_honour_is_refused_by_name(parameter, value):
     with pytest.raises(UnsupportedError, match=f"{parameter}.*Simulate"):
         solve_exact(presets.one_node().with_value(f"A.{parameter}", value))
 
 
-@pytest.mark.parametrize("huge", [ring(9, 1, 20), network((1, 2, 1, None), routing=[[0]])])
+@pytest.mark.parametrize(
+    "huge", [ring(9, 1, 20), ring(9, 0.1, 20).with_value("A.queue_capacity", None)]
+)
 def test_a_chain_that_is_too_large_is_refused(huge):
     with pytest.raises(TooLargeError, match="Simulate"):
         solve_exact(huge)

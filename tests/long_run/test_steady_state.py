@@ -27,7 +27,7 @@ def test_a_closed_form_comes_before_the_chain():
 @pytest.mark.parametrize(
     ("given", "time"),
     [
-        (network((1, 2, 1, None), routing=[[0]]), 1),
+        (network((1, 2, 1, None, {"service_shape": "deterministic"}), routing=[[0]]), 0.75),
         (network((2, 1, 2, 0, {"service_shape": "deterministic"}), routing=[[0]]), 1),
     ],
 )

@@ -3,22 +3,14 @@
 This is the λ(n)/Cox/c/B queue. Time is measured in mean services.
 """
 
+from collections.abc import Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from deadlock_core.compiled import Floats, Integers, kernel
-from deadlock_core.model.distributions import fit
-from deadlock_core.model.families import TWO_PHASES
-from deadlock_core.model.network import Network
-
-
-class Phase(NamedTuple):
-    """An exponential stage of service, and the chance that another follows."""
-
-    rate: float
-    onward: float
+from deadlock_core.model.phase_type import Phase
 
 
 class ServerPhases(NamedTuple):
@@ -36,18 +28,7 @@ class ServerPhases(NamedTuple):
     """1 toward the state with one more server, which is in its first phase."""
 
 
-def phases_of(network: Network, index: int) -> list[Phase]:
-    """The phases of a Coxian node: those that the simulator draws from."""
-    node = network.nodes[index]
-    speed = node.service_rate
-    family, scale, form, extra = fit(node.service_shape, 1 / speed, node.service_cv)
-    rate = 1 / (scale * speed)
-    if family == TWO_PHASES:
-        return [Phase(rate, extra), Phase(1 / (form * speed), 0)]
-    return [Phase(rate, 1)] * (int(form) - 1) + [Phase(rate, min(extra, 1)), Phase(rate, 0)]
-
-
-def server_phases(phases: list[Phase], servers: int) -> ServerPhases:
+def server_phases(phases: Sequence[Phase], servers: int) -> ServerPhases:
     """The transitions of up to `servers` busy servers."""
     numbers = [
         {

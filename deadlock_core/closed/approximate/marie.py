@@ -14,7 +14,6 @@ from deadlock_core.closed import conditions
 from deadlock_core.closed.approximate.coxian_queue import (
     ServerPhases,
     completion_rates,
-    phases_of,
     server_phases,
 )
 from deadlock_core.closed.approximate.results import not_converged
@@ -28,6 +27,7 @@ from deadlock_core.closed.product_form import (
 )
 from deadlock_core.compiled import Floats
 from deadlock_core.model.network import Network
+from deadlock_core.model.phase_type import phases_of
 from deadlock_core.model.traffic import log_visit_ratios
 from deadlock_core.progress import portion, report
 
@@ -64,7 +64,9 @@ def equivalent_rates(network: Network, limits: Sequence[int], customers: int) ->
         for node, limit in zip(network.nodes, limits, strict=True)
     ]
     coxian_nodes = {
-        index: server_phases(phases_of(network, index), min(node.servers or limit, limit))
+        index: server_phases(
+            phases_of("coxian", node.service_cv), min(node.servers or limit, limit)
+        )
         for index, (node, limit) in enumerate(zip(network.nodes, limits, strict=True))
         if node.service_shape == "coxian"
     }

@@ -1,7 +1,7 @@
-"""The first two moments of the time to deadlock under vacations.
+"""The first two moments of the time to deadlock.
 
-One cycle is one step of a discrete chain. GTH elimination gives the expected number of cycles that
-begin in each state, so no sum is truncated.
+Under vacations, one cycle is one step of a discrete chain. GTH elimination gives the expected
+number of cycles that begin in each state, so no sum is truncated.
 """
 
 import math
@@ -30,6 +30,8 @@ from deadlock_core.markov.transient.uniformization import (
     jump_matrix,
     time_weights,
 )
+from deadlock_core.model.options import LONGEST_TIME
+from deadlock_core.progress import portion
 
 _MAX_DENSE = 3000
 _MAX_DENSE_WORK = 1e12
@@ -60,7 +62,39 @@ class _Interval(NamedTuple):
     moment: Floats
 
 
-def cycle_moments(process: Process, cycle: VacationCycle) -> Moments:
+def moments_of(process: Process, in_full: bool) -> Moments:
+    """The moments of a process. Unless they are wanted `in_full`, `square` may be left out."""
+    if process.cycle:
+        return _cycle_moments(process, process.cycle)
+    return _homogeneous_moments(process, in_full)
+
+
+def _homogeneous_moments(process: Process, in_full: bool) -> Moments:
+    """The moments without vacations."""
+    chain, rates = process.found.chain, process.generators[0].rates
+    fastest = float(rates.max())
+    rates = rates / fastest
+    with portion(0, 0.7):
+        solver = process.found.system.solver(rates)
+        times = solver.occupancy(np.eye(1, chain.size)[0])
+    with np.errstate(over="ignore"):
+        steps = float(times.sum())
+    if solver.underflowed or not math.isfinite(steps):
+        return Moments(solver.method, (steps if math.isfinite(steps) else 1e308) / fastest)
+    mean, square = steps / fastest, None
+    final = np.flatnonzero(chain.targets >= chain.size)
+    flows = times[chain.sources[final]] * rates[final]
+    absorptions = np.bincount(chain.targets[final] - chain.size, flows, len(chain.knots))
+    if in_full and mean <= LONGEST_TIME and not process.found.escapes:
+        with portion(0.7, 1):
+            # The second moment is twice the mean of the time left, summed over all time spent.
+            left = float(solver.occupancy(times / steps).sum())
+        # Whole steps leave the mean as it is, and take one step times the mean off the variance.
+        square = 2 * (left / steps) - (process.step or 0.0) / mean
+    return Moments(solver.method, mean, square, absorptions.astype(float))
+
+
+def _cycle_moments(process: Process, cycle: VacationCycle) -> Moments:
     """The moments of a process with this cycle."""
     moments = _by_quicker_method(process, cycle)
     sure = RELIABLE_STEPS / sum(process.jumps()) * cycle.length
