@@ -13,7 +13,7 @@ from deadlock_core.simulation.long_run import simulate_long_run
 
 Truth = dict[tuple[int, str], float]
 """By the index of a node and the name of a measure."""
-PRECISION = 0.05
+PRECISION = 0.1
 
 
 def one_node(**fields: object) -> Network:

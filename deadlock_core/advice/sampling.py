@@ -18,7 +18,7 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.structure import trapped_nodes
 from deadlock_core.model.traffic import event_rate
 from deadlock_core.progress import portion
-from deadlock_core.simulation.long_run import RUNS, Experiment, _drains
+from deadlock_core.simulation.long_run import RUNS, Experiment, crowd_drains
 from deadlock_core.simulation.setup import event_cost
 from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
 from deadlock_core.simulation.threads import complete
@@ -117,7 +117,7 @@ def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
 
     def drains(node: int) -> bool:
         work.spent += RUNS * due * work_rate(network, by_patient=False)
-        return _drains(network, work.swap, design.seed, due, None, node)
+        return crowd_drains(network, work.swap, design.seed, due, None, node)
 
     due, done = length / 2 ** (_STAGES - 1), 0.0
     while True:

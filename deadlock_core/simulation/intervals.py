@@ -12,6 +12,9 @@ from deadlock_core.compiled import Floats, Integers
 
 UNSEEN = -math.log(0.025)
 """The upper end of the 95% interval for the mean of a Poisson count that came out as 0."""
+_QUANTILE = 0.98
+"""Not 0.975: runs are stopped when they are precise enough, which favours those that happen to
+agree, and that costs an interval about one point of its coverage."""
 _SKEW_ALLOWANCE = 2.0
 _ROUNDING = 1e-13
 
@@ -39,7 +42,7 @@ def ratios(above: Floats, below: Floats, possible: ArrayLike = False) -> Ratios:
         size = np.hypot.reduce(errors, axis=0)
         scaled = errors / np.where(size > 0, size, 1)
         skew = (scaled * scaled * scaled).sum(axis=0)  # The skewness, over the root of the runs.
-        margins = stdtrit(runs - 1, 0.975) * size / np.sqrt(runs * (runs - 1))
+        margins = stdtrit(runs - 1, _QUANTILE) * size / np.sqrt(runs * (runs - 1))
         margins *= (1 + _SKEW_ALLOWANCE * skew**2) * (margins > _ROUNDING * np.abs(values))
         return Ratios(values, np.hypot(margins, np.where(possible, UNSEEN / total, 0)))
 

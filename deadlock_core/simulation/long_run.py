@@ -95,7 +95,7 @@ def simulate_long_run(
     if warm_up <= _LEAST_STAYS * stay:
         raise _too_few(max_events)
     trend, measured = Trend(network, stages), stages[-1].since(stages[0])
-    trend.refuse_any_growth(partial(_drains, network, swap, seed, warm_up / _WARM_UP, workers))
+    trend.refuse_any_growth(partial(crowd_drains, network, swap, seed, warm_up / _WARM_UP, workers))
     note = _shortfall(
         estimator.imprecision(measured), precision, trend, warm_up < _STAYS_TO_FORGET * stay
     )
@@ -181,7 +181,7 @@ class Experiment:
         return stack(ends).since(stack(warm))
 
 
-def _drains(
+def crowd_drains(
     network: Network, swap: Swap, seed: int, length: float, workers: int | None, node: int
 ) -> bool:
     """Whether a crowd that starts at a node shrinks beyond chance, once the other nodes are full.

@@ -23,28 +23,27 @@ def available_cores() -> int:
 def complete(tasks: Sequence[Task[Result]], workers: int | None) -> list[Result]:
     """The results of the tasks, in order. The calling thread reports their progress."""
     shares = [0.0] * len(tasks)
-    stop = threading.Event()
+    results: dict[int, Result] = {}
+    waiting, stop = iter(range(len(tasks))), threading.Event()
 
-    def work(index: int) -> Result:
-        try:
-            while not stop.is_set():
-                shares[index] = max(shares[index], next(tasks[index]))
-        except StopIteration as end:
-            shares[index] = 1.0
-            result: Result = end.value
-            return result
-        raise InterruptedError
+    def work() -> None:
+        for index in waiting:  # All threads share this iterator.
+            try:
+                while not stop.is_set():
+                    shares[index] = max(shares[index], next(tasks[index]))
+            except StopIteration as end:
+                shares[index], results[index] = 1.0, end.value
 
-    pool = ThreadPoolExecutor(min(workers or available_cores(), available_cores()))
+    threads = max(1, min(workers or available_cores(), available_cores(), len(tasks)))
+    pool = ThreadPoolExecutor(threads)
     try:
-        futures = [pool.submit(work, index) for index in range(len(tasks))]
-        pending = set(futures)
+        pending = {pool.submit(work) for _ in range(threads)}
         while pending:
             done, pending = wait(pending, timeout=0.05, return_when=FIRST_EXCEPTION)
             for future in done:
                 future.result()
-            report(sum(shares) / len(shares))
-        return [future.result() for future in futures]
+            report(sum(shares) / max(1, len(shares)))
+        return [results[index] for index in range(len(tasks))]
     finally:
         stop.set()
-        pool.shutdown(wait=False, cancel_futures=True)
+        pool.shutdown(wait=False)
