@@ -4,6 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
+from deadlock_core.advice.samples import Sample
 from deadlock_core.buffers.allocation import Allocation, apply_allocation
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
 from deadlock_core.markov.chain import MAX_STATES
@@ -26,9 +29,9 @@ _USUAL_NODES = 3
 """A state costs more in proportion to the nodes beyond these."""
 _SOLVE_WORK = 150
 """What any solution costs beside its states, in states."""
-_SERVICES, _SERVICES_PER_STATE = 200_000, 50
+_SERVICES, _SERVICES_PER_STATE = 200_000, 30
 """The length of a simulated trial, and the services that take as long as solving for a state."""
-_FINAL_PRECISION = 0.003
+_FINAL_RUNS = 8
 
 
 class Trials:
@@ -112,11 +115,9 @@ class Trials:
                 self._finals[added] = Estimate(value, value, value, "exact")
             else:
                 with portion(1, 1):
-                    fresh = simulate_long_run(
-                        self.network(added), seed=self._seed ^ 1, precision=_FINAL_PRECISION
-                    )
-                value, margin = fresh.throughput, fresh.nodes[0].margins["throughput"]
-                self._finals[added] = Estimate(value, value - margin, value + margin, "simulated")
+                    runs = self._simulate(self.network(added), _FINAL_RUNS, self._seed ^ 1)
+                sample = Sample(np.array([[run.throughput] for run in runs]), np.zeros(1))
+                (self._finals[added],) = filter(None, sample.estimates())
         return self._finals[added]
 
     def _solve(self, network: Network) -> SteadyState:
@@ -128,12 +129,15 @@ class Trials:
             else:
                 weight = max(len(network.nodes) / _USUAL_NODES, 1)
                 return self._charged(found, _SOLVE_WORK + (found.states or 0) * weight)
+        (run,) = self._simulate(network, 1, self._seed)
+        return self._charged(run, _SERVICES / _SERVICES_PER_STATE)
+
+    def _simulate(self, network: Network, runs: int, seed: int) -> tuple[SteadyState, ...]:
         if not self._length:
-            pilot = simulate_long_run(network, seed=self._seed, precision=0.05)
+            pilot = simulate_long_run(network, seed=seed, precision=0.05)
             visits = visit_ratios(network.routing)
             self._length = _SERVICES / (pilot.throughput * float(sum(visits) / visits[0]))
-        (run,) = replicate_long_run(network, replications=1, length=self._length, seed=self._seed)
-        return self._charged(run, _SERVICES / _SERVICES_PER_STATE)
+        return replicate_long_run(network, replications=runs, length=self._length, seed=seed)
 
     def _charged(self, found: SteadyState, work: float) -> SteadyState:
         self.work += work
