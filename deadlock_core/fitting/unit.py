@@ -167,5 +167,5 @@ def _cv(duration: Duration) -> float | None:
 
 
 def _service(stay: Duration) -> dict[str, Any]:
-    rate = rounded(1 / (stay.mean or UNSEEN_STAY))
+    rate = 1 / rounded(stay.mean or UNSEEN_STAY)
     return {"service_rate": rate, "service_shape": stay.shape, "service_cv": _cv(stay)}

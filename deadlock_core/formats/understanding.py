@@ -14,6 +14,7 @@ from deadlock_core.formats.limits import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES
 from deadlock_core.formats.notices import Report
 from deadlock_core.formats.numbers import shown
 from deadlock_core.formats.pathsimr import is_pathsimr, read_pathsimr
+from deadlock_core.formats.records.detection import POINTER, holds_records
 from deadlock_core.formats.tables.reader import TableReader
 from deadlock_core.formats.tables.table import Table
 from deadlock_core.formats.workbooks import is_workbook, read_workbook
@@ -34,7 +35,7 @@ class Understanding:
     network: Network | None = None
     report: Report = field(default_factory=Report)
     format: str = "table"
-    """ "JSON", "PathSimR" or "table"."""
+    """ "JSON", "PathSimR", "table", or "records" of ward stays, which give no network."""
     tables: list[Table] = field(default_factory=list)
     """Every table that was found, with that of the units first."""
     names: list[str] = field(default_factory=list)
@@ -52,6 +53,10 @@ def understand(files: Sequence[File], choices: Choices | None = None) -> Underst
     found = Understanding()
     with found.report.at(None):
         _read(files, replace(choices or Choices()), found)
+    sheet = found.tables[0].sheet.title if found.tables else None
+    if not found.network and holds_records(files[0].content, sheet, len(found.names)):
+        found = Understanding(format="records")
+        found.report.mistake(POINTER)
     found.report.mistakes.sort(key=lambda note: _order(note.cell, found.titles))
     return found
 

@@ -11,6 +11,7 @@ from deadlock_core import (
     Estimate,
     FitCheck,
     FittedNetwork,
+    ReadingWarning,
     check_fit,
     fit_network,
     save_network,
@@ -51,7 +52,7 @@ def run(options: Namespace) -> None:
         raise DeadlockError("The output would replace the records. Give it another name.")
     fit = _fit(options)
     for note in fit.notes:
-        print(f"deadlock: note: {note}", file=sys.stderr)
+        print(f"deadlock: warning: {note}", file=sys.stderr)
     save_network(fit.network, options.output)
     check = None if options.no_check else _check(fit, options.seed)
     if options.json:
@@ -69,7 +70,7 @@ def run(options: Namespace) -> None:
 
 def _fit(options: Namespace) -> FittedNetwork:
     try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
+        with warnings.catch_warnings(action="ignore", category=ReadingWarning):
             return fit_network(
                 options.records,
                 columns=dict(options.column),

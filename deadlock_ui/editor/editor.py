@@ -22,6 +22,7 @@ from deadlock_ui.framework.controls import aria, button, data, widget
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.packing import pack, unpack
 from deadlock_ui.framework.parts import Children, hint, notice
+from deadlock_ui.upload.records import RECORDS_OFFER
 from deadlock_ui.upload.upload import Upload
 
 
@@ -151,6 +152,7 @@ class Editor:
         ]
         if not self._vocabulary.closed:
             parts.append(files("Template for", "template", ["xlsx", "csv"]))
+            parts.append(html.Span(RECORDS_OFFER, className="hint"))
         return html.Div(parts, className="row")
 
     def _judge(self, view: Any) -> Children:

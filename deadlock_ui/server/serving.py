@@ -26,6 +26,8 @@ def serve(app: dash.Dash, host: str, port: int) -> None:
             asyncore_use_poll=True,
             # Up to this size the app answers 413. Beyond it, waitress drops the connection.
             max_request_body_size=4 * MAX_REQUEST_BYTES,
+            # By default a large body waits in a temporary file, and it may hold patients' records.
+            inbuf_overflow=MAX_REQUEST_BYTES,
             ident=None,
         )
     except (OSError, ValueError) as error:

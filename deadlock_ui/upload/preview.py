@@ -31,6 +31,8 @@ class Preview:
     mistakes: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     body: list[Children] = field(default_factory=list)
+    lead: list[Children] = field(default_factory=list)
+    """What stands between the answer and the notices."""
     wants_file: str = ""
     """The label of a button that adds a second file, if one could help."""
 
@@ -54,7 +56,7 @@ def preview_of(found: Understanding, request: Request, noun: str) -> Preview:
     body = [html.Div(options, className="row upload-options") if options else None]
     body += file_tables(found, noun)
     if found.network:
-        body += _result(found.network, noun)
+        body += network_table(found.network, noun)
     wanted = "Add the other file…" if found.format == "PathSimR" else ""
     if any(note.text.startswith("No transfers") for note in found.report.notices):
         wanted = "Add a file of transfers…"
@@ -69,6 +71,7 @@ def verdict(preview: Preview, noun: str) -> list[Children]:
         parts.append(notice([html.H3(title), _listing(preview.mistakes)], "warning"))
     elif preview.network:
         parts.append(html.P(_summary(preview.network, noun), className="upload-summary"))
+    parts += preview.lead
     if preview.notices:
         parts.append(notice([html.H3("Assumed, or not read"), _listing(preview.notices)]))
     return parts
@@ -128,7 +131,7 @@ def _options(found: Understanding, request: Request) -> list[Component]:
     return options
 
 
-def _result(network: Network, noun: str) -> list[Children]:
+def network_table(network: Network, noun: str) -> list[Children]:
     """The network in one unit of time, to check against what one knows."""
     unit = network.time_unit
     is_open = network.population is None

@@ -8,6 +8,13 @@ from pydantic import BaseModel, Field, ValidationError
 from deadlock_core import DeadlockError
 from deadlock_core.formats import MAX_FILE_BYTES, Choices, File
 
+MAX_RECORD_BYTES = 40_000_000
+"""Of ward stays as text. The browser gzips a file that is over the limit of an upload."""
+TOO_LARGE = (
+    f"An upload can be at most {MAX_FILE_BYTES // 10**6} MB. Ward stays in a CSV file can be up to "
+    f"{MAX_RECORD_BYTES // 10**6} MB, if they compress to that. For more, use “deadlock fit”."
+)
+
 _Text = Annotated[str, Field(max_length=300)]
 _ByCell = Annotated[dict[_Text, _Text], Field(max_length=1000)]
 
@@ -40,7 +47,7 @@ class Request(BaseModel):
         if len(self.files) > 2:
             raise DeadlockError("Choose one file, or two that belong together.")
         if any(file.content is None for file in self.files):
-            raise DeadlockError(f"An upload can be at most {MAX_FILE_BYTES // 10**6} MB.")
+            raise DeadlockError(TOO_LARGE)
         try:
             return [
                 File(f.name, base64.b64decode(f.content or "", validate=True)) for f in self.files

@@ -11,11 +11,13 @@ from dash.development.base_component import Component
 from deadlock_core import DeadlockError, Network
 from deadlock_core.formats import MAX_FILE_BYTES, Choices, File, Understanding, understand
 from deadlock_core.formats.numbers import shown
+from deadlock_core.formats.records.detection import GZIP
 from deadlock_ui.framework.controls import aria, button, data, widget
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.parts import Children, hint
 from deadlock_ui.upload.preview import Preview, preview_of, verdict
-from deadlock_ui.upload.request import Request
+from deadlock_ui.upload.records import preview_records
+from deadlock_ui.upload.request import MAX_RECORD_BYTES, TOO_LARGE, Request
 
 
 class Target(Protocol):
@@ -66,7 +68,7 @@ class Upload:
         dialog = html.Dialog(
             id=self.id,
             className="upload",
-            **data(limit=str(MAX_FILE_BYTES)),
+            **data(limit=str(MAX_FILE_BYTES), unzipped=str(MAX_RECORD_BYTES)),
             **aria(label="Check the file"),
         )
         # A store with no data would repeat its last request when the page is built again.
@@ -85,7 +87,12 @@ class Upload:
             request = Request.read(sent)
             files = request.opened()
             found = self._understand(files, request)
-            preview = preview_of(found, request, self._noun)
+            if found.format == "records" and len(files) == 1:
+                preview = preview_records(files[0].content, request)
+            elif any(file.content.startswith(GZIP) for file in files):
+                raise DeadlockError(TOO_LARGE)
+            else:
+                preview = preview_of(found, request, self._noun)
             if preview.network:
                 offer = self._offer(preview, files, found.titles, Link(view))
         except DeadlockError as error:

@@ -10,7 +10,9 @@ from collections import deque
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from deadlock_core import fit_network
+import openpyxl
+
+from deadlock_core import ReadingWarning, fit_network
 
 MONDAY = datetime(2023, 1, 2)
 HEADINGS = ("Spell ID", "Ward", "Admitted", "Ready to move", "Discharged", "Group")
@@ -123,8 +125,24 @@ def write(path, rows, headings=HEADINGS, encoding="utf-8", **dialect):
     return path
 
 
+def write_workbook(path, sheets):
+    """An .xlsx file in which dates are dates, and not text."""
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append([typed(cell) for cell in row])
+    book.save(path)
+    return path
+
+
+def typed(cell):
+    is_date = isinstance(cell, str) and cell.startswith("20")
+    return datetime.fromisoformat(cell) if is_date else cell or None
+
+
 def fitted(path, **options):
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
+    with warnings.catch_warnings(action="ignore", category=ReadingWarning):
         return fit_network(path, **options)
 
 

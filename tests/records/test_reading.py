@@ -3,10 +3,12 @@
 import gzip
 import subprocess
 import sys
+import zipfile
 from datetime import datetime, timedelta, timezone
 
 import polars
 import pytest
+import xlwt
 
 from deadlock_core import DeadlockError, NetworkError, TooLargeError
 from deadlock_core.formats.records import table
@@ -19,7 +21,9 @@ from tests.records.hospital import (
     rows_of,
     simulate,
     told,
+    typed,
     write,
+    write_workbook,
 )
 
 
@@ -154,7 +158,7 @@ def test_an_encoding_that_is_guessed_is_told(path):
     rows = [[row[0], row[1].replace("Rehab", "Rééducation"), *row[2:]] for row in ROWS]
     found = fitted(write(path, rows, USUAL, encoding="cp1252"))
     assert found.network.names[2] == "Rééducation"
-    assert told(found, "UTF-8")
+    assert told(found, "does not state its encoding")
 
 
 def test_a_gzipped_file_is_read(path, expected):
@@ -166,6 +170,50 @@ def test_open_files_and_data_frames_are_read(path, expected):
     with write(path, ROWS, USUAL).open("rb") as file:
         assert fitted(file).network == expected
     assert fitted(polars.read_csv(path, try_parse_dates=True)).network == expected
+
+
+def test_a_workbook_may_have_a_sheet_for_each_month(tmp_path, expected):
+    sheets = {"About": [["Ward stays"]], "Jan": [["January"], [], USUAL, *ROWS[:500]]}
+    found = fitted(write_workbook(tmp_path / "a.xlsx", sheets | {"Feb": [USUAL, *ROWS[500:]]}))
+    assert found.network == expected
+    assert told(found, 'the sheets "Jan" and "Feb"')
+    assert told(found, 'not read: "About"')
+
+
+def test_an_old_workbook_is_read(tmp_path, expected):
+    book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="dd/mm/yy hh:mm")
+    sheet = book.add_sheet("Stays")
+    for number, row in enumerate([USUAL, *ROWS]):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, typed(cell), dated)
+    book.save(tmp_path / "a.xls")
+    assert fitted(tmp_path / "a.xls").network == expected
+
+
+def test_an_open_document_is_read(tmp_path, expected):
+    def cell(text):
+        if text.startswith("20"):
+            return f'<table:table-cell office:date-value="{text.replace(" ", "T")}"/>'
+        return f"<table:table-cell><p>{text}</p></table:table-cell>"
+
+    padding = '<table:table-cell table:number-columns-repeated="16000"/>'
+    rows = "".join(
+        f"<table:table-row>{''.join(map(cell, row))}{padding}</table:table-row>"
+        for row in (USUAL, *ROWS)
+    )
+    names = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table")
+    )
+    with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+        archive.writestr("content.xml", f"<d {names}><table:table>{rows}</table:table></d>")
+    assert fitted(tmp_path / "a.ods").network == expected
+
+
+def test_a_damaged_workbook_is_refused(path):
+    path.write_bytes(b"PK\x03\x04 and no more")
+    with pytest.raises(NetworkError, match="damaged"):
+        fitted(path)
 
 
 def test_titles_blank_rows_notes_and_a_footer_do_no_harm(path, expected):

@@ -3,7 +3,7 @@
 
 (() => {
   const { html, setProps } = deadlock;
-  const KINDS = ".json,.csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods";
+  const KINDS = ".json,.csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods,.gz";
   // The upload in progress: its dialog, files and choices, and the control that had the focus.
   let current = null;
   let serial = 0;
@@ -20,8 +20,15 @@
     html("input", { type: "file", accept: KINDS, multiple: "", onchange }).click();
   }
 
+  // Ward stays often run past the limit of an upload, and text shrinks to a fifth.
+  async function shrunk(file, { limit, unzipped }) {
+    if (file.size <= Number(limit) || file.size > Number(unzipped) || !/\.(csv|tsv|txt)$/i.test(file.name)) return file;
+    const stream = file.stream().pipeThrough(new CompressionStream("gzip"));
+    return new File([await new Response(stream).blob()], file.name);
+  }
+
   async function add(upload, chosen) {
-    upload.chosen.push(...chosen);
+    upload.chosen.push(...(await Promise.all(chosen.map((file) => shrunk(file, upload.dialog.dataset)))));
     // The server refuses what is too large in its own words, so the content need not travel.
     const fits = upload.chosen.reduce((sum, file) => sum + file.size, 0) <= Number(upload.dialog.dataset.limit);
     const read = async (file) => ({ name: file.name, content: fits ? await base64(file).catch(() => "?") : null });

@@ -15,6 +15,7 @@ from deadlock_core.errors import DeadlockError, NetworkError
 from deadlock_core.fitting.network import GAP_HOURS, fit_stays
 from deadlock_core.fitting.period import MONDAY
 from deadlock_core.fitting.stays import Account, in_words
+from deadlock_core.formats.notices import ReadingWarning
 from deadlock_core.formats.records.limits import MAX_BYTES, too_large
 from deadlock_core.formats.records.roles import ROLES, ChoiceNeeded, Columns, find_columns
 from deadlock_core.model.options import require_choice
@@ -72,7 +73,7 @@ def fit_network(
     chosen = find_columns(table.headings, table.sample, columns or {})
     fit = fit_table(table, chosen, dates=dates, gap_hours=gap_hours, since=since, until=until)
     for note in fit.notes:
-        warnings.warn(note, UserWarning, stacklevel=2)
+        warnings.warn(note, ReadingWarning, stacklevel=2)
     return fit
 
 

@@ -1,10 +1,8 @@
 """A file of records as a table of text, whose columns are loaded only when they are chosen."""
 
 import csv
-import gzip
 import io
 import json
-import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,14 +12,13 @@ import numpy as np
 import polars as pl
 
 from deadlock_core.errors import NetworkError
-from deadlock_core.fitting.stays import in_words
-from deadlock_core.formats.csv_file import decode
+from deadlock_core.formats.csv_file import ENCODINGS, decode
+from deadlock_core.formats.notices import listed
+from deadlock_core.formats.records.detection import unzipped
 from deadlock_core.formats.records.head import find_sheet_heads, find_text_head
 from deadlock_core.formats.records.limits import HEAD_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, too_large
 from deadlock_core.formats.records.workbook import Rows, open_sheets, refusing_damage
-
-_GZIP = b"\x1f\x8b"
-_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+from deadlock_core.formats.workbooks import is_workbook
 
 
 @dataclass(frozen=True)
@@ -38,14 +35,10 @@ class RecordTable:
 
 def read_table(content: bytes, max_bytes: int) -> RecordTable:
     """The records in delimited text or in a workbook, if they are within `max_bytes` unpacked."""
-    if content.startswith(_GZIP):
-        try:
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(max_bytes + 1)
-        except (OSError, EOFError, zlib.error):
-            raise NetworkError("The compressed file is damaged.") from None
+    content = unzipped(content, max_bytes + 1)
     if len(content) > max_bytes:
         raise too_large(f"{max_bytes // 10**6} MB")
-    if content.startswith(_WORKBOOK):
+    if is_workbook(content):
         return _read_workbook(open_sheets(content, min(max_bytes, MAX_UNPACKED_BYTES)))
     return _read_text(content)
 
@@ -68,9 +61,9 @@ def _read_workbook(sheets: dict[str, Rows]) -> RecordTable:
 
     notes = ["Rows that the workbook hides or filters out are read like the others."]
     if len(read) > 1:
-        notes.append(f"Read as one table: the sheets {in_words(list(read))}.")
+        notes.append(f"Read as one table: the sheets {listed(read)}.")
     if others := [title for title in sheets if title not in read]:
-        notes.append(f"Sheets not read: {in_words(others)}.")
+        notes.append(f"Sheets not read: {listed(others)}.")
     return RecordTable(first.headings, first.sample, load, tuple(notes))
 
 
@@ -81,8 +74,8 @@ def _read_text(content: bytes) -> RecordTable:
         content = text.encode("utf-8", "replace")
         if guessed:
             notes.append(
-                "The file is not in UTF-8, and was read as Western European text. Check the "
-                "names of the units."
+                "The file does not state its encoding, and was read as "
+                f"{ENCODINGS.get(guessed, guessed)}. Check the names of the units."
             )
     if b"\n" not in content[:HEAD_BYTES]:
         content = content.replace(b"\r", b"\n")
