@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from deadlock_core.errors import NetworkError
-from deadlock_core.formats.limits import MAX_COLUMNS, MAX_LONG_ROWS, MAX_ROWS, TOP_ROWS
+from deadlock_core.formats.limits import MAX_COLUMNS, MAX_FILLED, MAX_LONG_ROWS, MAX_ROWS, TOP_ROWS
 from deadlock_core.formats.numbers import shown, trim
 from deadlock_core.formats.quantities import Quantity, read_quantity
 
@@ -147,6 +147,7 @@ class Sheet:
     hidden_columns: set[int] = field(default_factory=set)
     decimal_mark: str | None = None
     """The mark that usually goes with a CSV file's separator."""
+    _filled: int = 0
 
     def add(
         self, number: int, contents: Iterable[tuple[int, Content, bool]], width: int = 0
@@ -158,7 +159,10 @@ class Sheet:
                 cells[column] = Cell(self.title, number, column, kept, struck)
         if not cells:
             return
-        if number >= most_rows(self.title) or max(cells) >= MAX_COLUMNS:
+        self._filled += len(cells)
+        most = most_rows(self.title)
+        is_full = most == MAX_ROWS and self._filled > MAX_FILLED
+        if number >= most or max(cells) >= MAX_COLUMNS or is_full:
             self.cut()
         else:
             self.rows.append(Row(self.title, number, cells, width))

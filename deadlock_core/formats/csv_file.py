@@ -65,6 +65,8 @@ def read_csv(text: str, title: str = "") -> Sheet:
     for number, record in enumerate(_records(text, separator)):
         fields = (_GUARD.sub("", field) if "'" in field else field for field in record)
         sheet.add(number, ((at, field, False) for at, field in enumerate(fields)), len(record))
+        if sheet.too_large:
+            raise table_too_large()
     return sheet
 
 

@@ -20,6 +20,9 @@ MAX_ROWS = 1000
 MAX_LONG_ROWS = 30_000
 """Rows on the sheets that this package writes, where a calendar takes a row for each step."""
 MAX_COLUMNS = 500
+MAX_FILLED = 50_000
+"""The cells that hold something, on any other sheet."""
+MAX_TABLES = 100
 MAX_CELLS = 1_500_000
 """Cells of a workbook that are empty but formatted count too, since they take as long to read."""
 TOP_ROWS = 50
@@ -29,6 +32,7 @@ TOP_ROWS = 50
 def table_too_large() -> NetworkError:
     """The error raised when a table that the network needs has too many rows or columns."""
     return NetworkError(
-        f"A table can have at most {MAX_ROWS:,} rows and {MAX_COLUMNS} columns. "
+        f"A table can have at most {MAX_ROWS:,} rows, {MAX_COLUMNS} columns and "
+        f"{MAX_FILLED:,} filled cells. "
         "Copy the network's cells alone into a new file."
     )

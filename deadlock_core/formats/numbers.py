@@ -96,6 +96,8 @@ def shown(text: str) -> str:
 def _parse(text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
+    if text.isascii():
+        return _NUMBER.fullmatch(trim(text))
     # Wide digits and special spaces stand for plain ones, but 10² must not become 102.
     characters = (
         character if character.isdigit() and not character.isdecimal() else _plainest(character)

@@ -39,6 +39,8 @@ _UNITS = {
     word: unit for unit, words in _SPELLINGS.items() for word in (unit, f"{unit}s", *words.split())
 }
 _PER_UNIT = {"pw", "pcm", "pa", "annual", *(word for word in _UNITS if word.endswith("ly"))}
+_PLAIN = re.compile(r"\d{1,15}|0\.\d{1,20}|\d{1,15}\.(\d\d?|\d{4,20})", re.ASCII)
+"""The commonest numbers, which have one meaning and are read faster."""
 _VULGAR = re.compile("[¼-¾⅐-⅞]")
 _FRACTION = re.compile(r"(?:(\d{1,9}) +)?([^/]+?) ?[/⁄] ?([\d.,]+)")
 _CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?(?: ?(?:h|hrs?|hours))?", re.IGNORECASE)
@@ -93,6 +95,8 @@ def read_quantity(text: str, *, decimal_mark: str | None = ".") -> Quantity:
     >>> read_quantity("1 day 12 h").converted("time", "day")
     1.5
     """
+    if _PLAIN.fullmatch(text):
+        return Quantity(float(text))
     if is_number(text):
         kind: Literal["plain", "percent"] = "percent" if is_percentage(trim(text)) else "plain"
         return Quantity(read_number(text, decimal_mark=decimal_mark), kind)
@@ -123,6 +127,8 @@ def means_per_unit(word: str) -> bool:
 
 def unaccented(text: str) -> str:
     """The text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

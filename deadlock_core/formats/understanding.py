@@ -15,6 +15,7 @@ from deadlock_core.formats.notices import Report
 from deadlock_core.formats.numbers import shown
 from deadlock_core.formats.pathsimr import is_pathsimr, read_pathsimr
 from deadlock_core.formats.records.detection import POINTER, holds_records
+from deadlock_core.formats.tables.headings import read_heading
 from deadlock_core.formats.tables.reader import TableReader
 from deadlock_core.formats.tables.table import Table
 from deadlock_core.formats.workbooks import is_workbook, read_workbook
@@ -35,7 +36,7 @@ class Understanding:
     network: Network | None = None
     report: Report = field(default_factory=Report)
     format: str = "table"
-    """ "JSON", "PathSimR", "table", or "records" of ward stays, which give no network."""
+    """One of "JSON", "PathSimR", "table", or "records" of ward stays, which give no network."""
     tables: list[Table] = field(default_factory=list)
     """Every table that was found, with that of the units first."""
     names: list[str] = field(default_factory=list)
@@ -57,6 +58,7 @@ def understand(files: Sequence[File], choices: Choices | None = None) -> Underst
     if not found.network and holds_records(files[0].content, sheet, len(found.names)):
         found = Understanding(format="records")
         found.report.mistake(POINTER)
+    read_heading.cache_clear()  # A sheet beside the network may name patients.
     found.report.mistakes.sort(key=lambda note: _order(note.cell, found.titles))
     return found
 

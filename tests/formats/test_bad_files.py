@@ -24,6 +24,8 @@ REFUSALS = {
     "500 columns": lambda: CSV + b"," * 500 + b"x",
     "at most 200 units": lambda: b"name,mean_stay\n" + b"A,1\n" * 201,
     "cells or styles": lambda: zipped(parts_of(XLSX) | {SHEET: b" " * 2 * 10**7}),
+    "50,000 filled": lambda: (b"1," * 400 + b"\n") * 130,
+    "100 tables": lambda: b"".join(b"a%d,b\nc,1\n\n" % n for n in range(101)),
     "1,000 parts": lambda: zipped({str(number): b"" for number in range(1001)}),
     "too many cells": lambda: patched(XLSX, b"</row>", b"<c/>" * 300_000 + b"</row>"),
     "or styles": lambda: patched(XLSX, b"</cellXfs>", b"<xf/>" * 50_000 + b"</cellXfs>"),

@@ -41,6 +41,14 @@ def beside(header, *cells):
 
 
 CLEAN = [
+    headed("Queue,Capacity (beds),Spells a day,Time in department (days)"),
+    headed(
+        "Ward,Beds,Admissions a day,LOS,LOS unit",
+        "AMU,30,14,36,hours",
+        "Elderly care,48,1,12,days",
+        "Ward 7,26,2,6,days",
+    ),
+    beside("Elderly care,Ward 7", "20,15", ",", "5,").replace("\n", "\n-,-,-,-,%,%\n", 1),
     headed("Specialty,Number of beds,Daily admissions,Avg. LoS (d)"),
     headed("WARD NAME,# Beds,Adm/day,AvLOS [days]"),
     headed('Area,"Bed\nbase",Mean arrivals per 24 h,Length of stay in nights'),
@@ -171,6 +179,17 @@ CLEAN = [
 ]
 
 TOLD = [
+    (UNITS.replace("AMU", "Medicine,78,15,2.2\nAMU") + LIST, '"Medicine" adds up other rows'),
+    (UNITS.replace("Ward 7", "Medicine,78,15,2.2\nWard 7") + LIST, '"Medicine" adds up other rows'),
+    (
+        headed(
+            "Ward,Beds,Admissions 2024/25,ALOS",
+            "AMU,30,5110,1.5",
+            "Elderly care,48,365,12",
+            "Ward 7,26,730,6",
+        ),
+        "taken to be per year",
+    ),
     (
         headed("Ward,Beds,Admissions per day,LOS"),
         '"LOS" states no unit of time. It was taken to be in days',
@@ -333,6 +352,12 @@ def test_a_lecturers_numbered_nodes_and_rounded_thirds():
     )
     assert [node.queue_capacity for node in network.nodes] == [2, 0, None]
     assert network.routing[0] == approx((1 / 3,) * 3)
+
+
+def test_a_lecturers_symbols_with_subscripts():
+    network = read("i,λi,μi,ci,ni,ri1,ri2\n1,9,5.5,2,2,0,0.7\n2,7.5,6.5,2,1,0.6,0")
+    assert network.routing == ((0, 0.7), (0.6, 0))
+    assert [node.capacity for node in network.nodes] == [4, 3]
 
 
 def test_a_table_in_any_language_takes_a_choice_for_each_column():

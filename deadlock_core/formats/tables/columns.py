@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import islice
 
 from deadlock_core.errors import NetworkError
 from deadlock_core.formats.choices import Choices
@@ -30,6 +31,8 @@ from deadlock_core.spelling import suggestion
 SHARE_UNITS = ("percent", "fraction", "count")
 _REPEATABLE = ("to", "share", "notes", IGNORE, *EXITS)
 _KEYS = ("name", "from", "to")
+_SYMBOL = re.compile(r"[pr]_?i?,?(\d+)")
+"""The share that goes to a numbered node, as in "p2" or "ri2"."""
 _EDGE = re.compile(r"[^\W_]+|\S")
 _FROM_WORDS = frozenset({"from", "von", "desde"})
 
@@ -76,7 +79,7 @@ class Columns:
         taken = {column.meaning.partition(":")[2] for column in free if column.meaning}
         for column in free:
             if not is_route(column.meaning) and not (column.meaning and column.sure):
-                near = self.names.nearest(_without_toward(column.texts[-1]))
+                near = self.names.nearest(_without_toward(column.title))
                 if near and near not in taken and any(cell.amount for cell in table.filled(column)):
                     column.meaning, column.sure = TO + near, False
         routes = [column for column in free if is_route(column.meaning)]
@@ -89,11 +92,13 @@ class Columns:
         for column in free:
             is_unknown = column.meaning is None or (column.meaning == "to" and not column.sure)
             is_unknown &= any(cell.amount for cell in table.filled(column))
-            if is_unknown and routes and "to" in words_of(column.texts[-1])[:2]:
+            if is_unknown and routes and "to" in words_of(column.title)[:2]:
                 column.meaning, column.sure = "exit", False
+            elif is_unknown:
+                column.meaning = None
 
     def _read_route(self, column: Column, others: list[Column]) -> None:
-        text = column.texts[-1]
+        text = column.title
         field = column.meaning if column.sure and column.meaning in OF_UNITS else None
         name, sure = self.names.find(text), True
         if name is None and (field is None or words_of(text)[:1] == ["to"]):
@@ -101,7 +106,7 @@ class Columns:
         elif name is not None and field not in (None, "name"):
             # A unit may be named like a field, as C is like the symbol for servers.
             rest = [each for each in others if each is not column]
-            twins = [each for each in rest if self._named_within(each.texts[-1]) == name]
+            twins = [each for each in rest if self._named_within(each.title) == name]
             if not any(each.meaning == field and each.sure and each not in twins for each in rest):
                 has_own = any(each.index > column.index for each in twins)
                 if has_own or keyword(text) in map(keyword, OF_UNITS[field or ""].declared):
@@ -113,6 +118,8 @@ class Columns:
 
     def _named_within(self, text: str) -> str | None:
         """The unit in a heading such as "% to ICU" or "P(ICU)"."""
+        if (symbol := _SYMBOL.fullmatch(text)) and symbol[1] in self.names:
+            return self.names.find(symbol[1])
         tokens = list(_EDGE.finditer(text[:250]))
         spare = [
             not token[0].isalnum() or bool((TOWARD | _FROM_WORDS) & set(words_of(token[0])))
@@ -134,7 +141,7 @@ class Columns:
         of_units = [
             column
             for column in table.columns
-            if (cells := list(table.filled(column)))
+            if (cells := list(islice(table.filled(column), 50)))
             and 2 * sum(cell.text in self.names for cell in cells) >= len(cells)
             and not is_route(column.meaning)
             and not (cells[0].amount and column.meaning not in (None, *_KEYS))
@@ -144,7 +151,8 @@ class Columns:
             for column in table.all("name"):
                 column.meaning = column.meaning if column.chosen else None
             if unknown:
-                unknown.pop(0).meaning = "from"
+                source = unknown.pop(0)
+                source.meaning, source.sure = "from", not source.texts
         unknown = [column for column in unknown if not all(c.amount for c in table.filled(column))]
         if unknown and table.key and not table.column("to") and table.kind != "units":
             unknown[0].meaning, unknown[0].sure = "to", False

@@ -110,8 +110,16 @@ def split_unit(text: str) -> tuple[str | None, list[str], bool]:
     return max(found, key=lambda each: each[0])[1] if found else None, rest, doubtful
 
 
+def only_a_unit(text: str) -> bool:
+    """Whether a text in a header says no more than "%", "(number)", "per day" or "-"."""
+    words = set(split_unit(text)[1]) - {"per", "/", "in", "of", "share", "fraction", "text"}
+    return words <= (vocabulary.IN_PERCENT | vocabulary.COUNTING) and (
+        len(text) > 1 or not text.isalpha()
+    )
+
+
 def share_unit(text: str) -> str | None:
-    """ "percent" or "count", if a heading says which its numbers are."""
+    """Whether a heading says that its numbers are a "percent" or a "count"."""
     words = set(words_of(text))
     if words & vocabulary.IN_PERCENT:
         return "percent"
@@ -174,6 +182,7 @@ def _meaning(words: list[str]) -> tuple[str | None, bool]:
     found, left = meanings_in(essence)
     # "Ward beds" are beds, and "Discharged to care home" is a way out.
     telling = set(found) - {"name", "to", "from", "share"} or set(found)
+    telling = {"servers"} if telling == {"servers", "capacity"} else telling
     if len(telling) == 1 and not left:
         return telling.pop(), True
     near = process.extractOne(phrase, list(_ESSENTIAL), scorer=fuzz.ratio, score_cutoff=88)

@@ -117,7 +117,7 @@ class Layout:
         says_units = keyword(first.text) in ("unit", "units") and all(
             cell.amount is None for cell in row.cells.values()
         )
-        if first.text and not first.merged and not says_units:
+        if not is_blank(first) and not first.merged and not says_units:
             # A row of units may also say that the names are text.
             others = [cell for cell in row.cells.values() if cell is not first]
             stated = [cell for cell in others if cell.amount is None and split_unit(cell.text)[0]]
@@ -136,17 +136,18 @@ class Layout:
         if inside and table and table.rows and self._is_about_a_name(row, table):
             return False
         has_numbers = any(cell.amount and cell.text not in self.names for cell in cells)
+        if has_numbers and inside:
+            return False
         if has_numbers and sum(cell.amount is None for cell in cells) < 2:
-            return not inside and self._heads_transposed(row, following)
+            is_free = table is None or table.rows
+            return bool(is_free) and self._heads_transposed(row, following)
         headings = [self.heading(cell) for cell in cells]
         sure = {heading.meaning for heading in headings if heading.sure}
         known = {heading.meaning for heading in headings} - {None}
         if inside and table and not table.rows:
             is_group = self.heading(table.corner).meaning == "group"
-            return len(sure) > 1 and not (
-                has_numbers or is_group or self._is_about_a_name(row, table)
-            )
-        if len(sure) > 1 and not (inside and has_numbers):
+            return len(sure) > 1 and not (is_group or self._is_about_a_name(row, table))
+        if len(sure) > 1:
             return True
         if has_numbers or following is None:
             return False

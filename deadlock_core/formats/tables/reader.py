@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from deadlock_core.errors import NetworkError
 from deadlock_core.formats.cells import Row, Sheet
 from deadlock_core.formats.choices import Choices
-from deadlock_core.formats.limits import table_too_large
+from deadlock_core.formats.limits import MAX_TABLES, table_too_large
 from deadlock_core.formats.notices import Report, listed
 from deadlock_core.formats.numbers import shown
 from deadlock_core.formats.tables import survey
@@ -88,6 +88,10 @@ class TableReader:
         for report in (Report(), self.report):
             layouts = [Layout(self.choices, names).tables(sheet) for sheet in sheets]
             tables = [table for found, _ in layouts for table in found]
+            if len(tables) > MAX_TABLES:
+                raise NetworkError(
+                    f"A file can have at most {MAX_TABLES} tables. Copy the network alone into one."
+                )
             for table in tables:
                 find_columns(table, self.choices)
             units = survey.likeliest(tables, self.choices, report)

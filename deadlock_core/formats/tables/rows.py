@@ -12,6 +12,7 @@ from deadlock_core.formats.tables.meanings import STAYS
 from deadlock_core.formats.tables.names import Names
 from deadlock_core.formats.tables.table import Column, Table, is_blank
 from deadlock_core.formats.tables.vocabulary import EVERYTHING, TOTALS, words_of
+from deadlock_core.model.values import MAX_NODES
 
 TOTAL, SECTION, REMARK, STRUCK, SKIPPED = "total", "section", "remark", "struck through", "left out"
 """Why a row is not read."""
@@ -75,9 +76,9 @@ def _settled(table: Table, row: Row, name: Cell, choices: Choices, report: Repor
 
 def _forms(column: Column) -> list[str]:
     """The names that a column could hold the routes to."""
-    words = column.texts[-1].split() if column.texts else []
+    words = column.title.removesuffix("(%)").strip("% ").split()
     after_to = [" ".join(words[at + 1 :]) for at, word in enumerate(words) if word.lower() == "to"]
-    return [*column.texts[-1:], *after_to]
+    return [column.title, " ".join(words), *after_to] if words else []
 
 
 def _has_stay(table: Table, row: Row) -> bool:
@@ -91,60 +92,67 @@ def _has_words_for_values(table: Table, row: Row) -> bool:
 
 
 def _is_total(table: Table, at: int, name: Cell, is_destination: bool, report: Report) -> bool:
+    """Whether a row is a total, by its name or by its sums. A doubt is told either way."""
     row = table.rows[at]
     words = words_of(name.text) or [word for cell in row.typed[:1] for word in words_of(cell.text)]
-    hinted = bool(TOTALS & set(words))
-    summed, agreeing = _sums(table, at)
-    plain = hinted and (set(words) <= TOTALS | EVERYTHING or "total" in words[-1])
-    if is_destination and _has_stay(table, row):
-        return plain and summed > 1
-    if plain or (hinted and not _has_stay(table, row) and any(c.amount for c in row.typed)):
-        if not summed and _has_stay(table, row):
+    is_hinted = bool(TOTALS & set(words))
+    is_named = is_hinted and (set(words) <= TOTALS | EVERYTHING or "total" in words[-1])
+    has_stay = _has_stay(table, row)
+    if is_destination and not (is_named or (is_hinted and not has_stay)):
+        return False
+    parts, agreeing = _parts(table, at)
+    if is_destination and has_stay:
+        return len(parts) > 1
+    if is_named or (is_hinted and not has_stay and any(cell.amount for cell in row.typed)):
+        if has_stay and not parts:
             report.notice(f"{shown(name.text)} was taken for a total, and left out.", name)
         return True
-    if summed > 1 and (not name.text or not _has_stay(table, row)):
+    if len(parts) > 1 and not name.text:
         return True
     # With an ordinary name only the sums show a total, and two rows may add up by chance.
-    is_end = at in (0, len(table.rows) - 1)
-    if (hinted and summed > 1) or (
-        is_end and summed > 2 and agreeing > 1 and _goes_nowhere(table, row)
-    ):
-        report.notice(
-            f"{shown(name.text)} adds up other rows, so it was left out as a total.", name
-        )
+    adds_up = len(parts) > 1 and (
+        is_hinted or not has_stay or (agreeing > 1 and _goes_nowhere(table, row))
+    )
+    if adds_up and (is_hinted or not has_stay or _has_their_average_stay(table, row, parts)):
+        report.notice(f"{shown(name.text)} adds up other rows, so it was left out.", name)
         return True
-    if (hinted and row.typed[1:]) or (
-        is_end and summed > 1 and agreeing > 1 and _goes_nowhere(table, row)
-    ):
+    if adds_up or (is_hinted and row.typed[1:]):
         report.notice(f"{shown(name.text)} may be a total, but was read as a unit.", name)
     return False
 
 
 def _goes_nowhere(table: Table, row: Row) -> bool:
-    known = {column.index for column in table.columns if column.meaning and column.sure}
-    return not any(
-        cell.amount and cell.amount.number for at, cell in row.cells.items() if at not in known
-    )
+    """Whether a row has no number under a heading that could be a unit's name."""
+    names = Names(each[table.key.index].text for each in table.rows) if table.key else Names()
+    routes = (each for each in table.columns if any(form in names for form in _forms(each)))
+    return not any(_number(row[column.index]) for column in routes)
 
 
-def _sums(table: Table, at: int) -> tuple[int, int]:
-    """How many rows this one adds up, and in how many of the columns of beds and admissions."""
+def _has_their_average_stay(table: Table, row: Row, parts: Sequence[Row]) -> bool:
+    """Whether a row's stay lies among those of its parts, or is their sum, as a total's would."""
+    column = table.column(*STAYS)
+    own, *stays = (_number(each[column.index]) if column else 0.0 for each in (row, *parts))
+    return min(stays) < own < max(stays) or (len(parts) > 2 and own in (stays[0], sum(stays)))
+
+
+def _parts(table: Table, at: int) -> tuple[list[Row], int]:
+    """The rows just above or below that this one adds up, and in how many columns it does."""
     row = table.rows[at]
     columns = table.all("servers", "capacity", "arrival_rate")
     totals = {column.index: total for column in columns if (total := _number(row[column.index]))}
-    if not totals:
-        return 0, 0
-    above, below = table.rows[:at], table.rows[at + 1 :]
-    breaks = [index for index, each in enumerate(above) if each.number in table.left_out]
-    spans: list[Sequence[Row]] = [above, above[breaks[-1] + 1 :] if breaks else [], below]
-    for span in spans:
-        rows = [each for each in span if each.number not in table.left_out]
-        if rows and all(
-            math.isclose(sum(_number(each[index]) for each in rows), total, rel_tol=0.005)
-            for index, total in totals.items()
-        ):
-            return len(rows), len(totals)
-    return 0, 0
+    for side in (table.rows[:at][::-1], table.rows[at + 1 :]) if totals else ():
+        parts: list[Row] = []
+        sums = dict.fromkeys(totals, 0.0)
+        for each in side[: 2 * MAX_NODES]:
+            if each.number in table.left_out or not _has_stay(table, each):
+                continue
+            parts.append(each)
+            sums = {index: total + _number(each[index]) for index, total in sums.items()}
+            if all(math.isclose(sums[index], totals[index], rel_tol=0.005) for index in totals):
+                return parts, len(totals)
+            if any(sums[index] > 1.005 * totals[index] for index in totals):
+                break
+    return [], 0
 
 
 def _number(cell: Cell) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from deadlock_core.formats.cells import Cell, Row, Sheet
+from deadlock_core.formats.tables.headings import only_a_unit
 from deadlock_core.formats.tables.vocabulary import NOTHING
 
 Kind = Literal["units", "more", "groups", "calendar", "delays", "unread"]
@@ -37,6 +38,14 @@ class Column:
     def text(self) -> str:
         """Its whole heading."""
         return " ".join(self.texts)
+
+    @property
+    def title(self) -> str:
+        """The lowest row of its heading that is more than a unit, such as "%" or "per day"."""
+        return next(
+            (text for text in reversed(self.texts[1:]) if not only_a_unit(text)),
+            "".join(self.texts[:1]),
+        )
 
 
 @dataclass(eq=False)
@@ -80,7 +89,9 @@ class Table:
 
     def filled(self, column: Column) -> Iterator[Cell]:
         """The cells of a column that hold something, in the rows that are read."""
-        cells = (row.cells.get(column.index) for row in self.body)
+        cells = (
+            row.cells.get(column.index) for row in self.rows if row.number not in self.left_out
+        )
         return (cell for cell in cells if cell and not is_blank(cell))
 
     def cell(self, row: Row, meaning: str) -> Cell | None:

@@ -1,6 +1,7 @@
 """Settles the unit of time of each column, and the one unit into which all are converted."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -16,7 +17,7 @@ _IMPLAUSIBLE = {"mean_stay": 2, "arrival_rate": 20}
 """The load on the beds past which a column without a unit is taken to have another one."""
 _LOW, _VERY_LOW, _HIGH = 0.25, 0.03, 2
 """Another unit must give a load between low and high. After an absurd load, a very low will do."""
-_OF_THEORY = {"rate", "λ", "lambda", "interarrival"}
+_OF_THEORY = {"rate", "λ", "λi", "lambda", "interarrival"}
 """Headings with these words come from queueing theory, where one unit of time is understood."""
 
 
@@ -36,6 +37,8 @@ def settle_time_units(
             bare.append((table, column))
     unit = stated or _main_unit([column for _, column in timed])
     bare = [(table, column) for table, column in bare if _has_bare_numbers(table, column)]
+    if unit is None and (_load(tables) or 0) > _HIGH:
+        unit = _period(tables[0], remarks)
     for _, column in bare:
         column.unit = time_unit_named(unit or "")
     if stated is not None:
@@ -43,12 +46,24 @@ def settle_time_units(
     if unit is None:
         _tell_of_no_units([column for _, column in bare], report)
         return None
-    for _, column in bare:
+    for _, column in sorted(bare, key=lambda pair: pair[1].meaning != "mean_stay"):
         reason = _correct_by_load(column, tables, remarks)
         column.unit_assumed = True
         text = f"{shown(column.text)} states no unit of time. It was taken to be {_in(column)}"
         report.notice(f"{text}{reason}.", column.cell)
     return _main_unit([column for _, column in timed])
+
+
+def _period(table: Table, remarks: Remarks) -> str | None:
+    """The period of the admissions, if their heading has a year or a title has a unit."""
+    arrivals = table.column("arrival_rate")
+    if arrivals and re.search(r"\b(19|20)\d\d\b", arrivals.text):
+        return "year"
+    if None not in remarks.units or SECONDS[remarks.units[None][0]] <= SECONDS["day"]:
+        return None
+    unit, source = remarks.units[None]
+    remarks.used.add(source)
+    return unit
 
 
 def _in(column: Column) -> str:
@@ -140,12 +155,12 @@ def _load(tables: Sequence[Table]) -> float | None:
         for cell in each.filled(column)
         if cell.amount
     )
-    if not (arrivals and arrivals.unit and stays and stays.unit and beds > 0):
+    if not (arrivals and stays and beds > 0):
         return None
     needed = 0.0
     for row in table.body:
         rate, stay = row[arrivals.index].amount, row[stays.index].amount
         if rate and stay:
-            per = SECONDS[rate.unit or arrivals.unit]
-            needed += rate.number * stay.number * SECONDS[stay.unit or stays.unit] / per
+            per = SECONDS[rate.unit or arrivals.unit or "day"]
+            needed += rate.number * stay.number * SECONDS[stay.unit or stays.unit or "day"] / per
     return needed / beds if math.isfinite(needed / beds) else None

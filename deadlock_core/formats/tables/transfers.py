@@ -26,7 +26,7 @@ class Flow:
     source: str
     target: str | None
     role: str
-    """ "route", or the meaning of a column that only checks the routes: exit, death or total."""
+    """Either "route", or a meaning that only checks the routes: exit, death or total."""
     cell: Cell
     column: Column
     number: float = 0.0

@@ -104,11 +104,11 @@ class Values:
             return read_quantity(text, decimal_mark=self.decimal_mark)
         mark, thousands = text[-4], float(text[:-4] + text[-3:])
         is_decimal = mark == self.decimal_mark
+        if whole and not text.endswith("000") and not (is_decimal and self.mark_is_known):
+            return Quantity(thousands)
         if self.mark_is_known:
             if is_decimal or self.decimal_mark is None:
                 return read_quantity(text, decimal_mark=self.decimal_mark)
-            return Quantity(thousands)
-        if whole and not text.endswith("000"):
             return Quantity(thousands)
         if not is_decimal and mark != self.thousands_mark:
             return read_quantity(text, decimal_mark=None)

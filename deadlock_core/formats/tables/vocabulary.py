@@ -5,7 +5,6 @@ Headings are compared without case, accents, punctuation, units of time or `FILL
 
 import re
 import unicodedata
-from functools import lru_cache
 
 from deadlock_core.formats.quantities import unaccented
 
@@ -16,38 +15,39 @@ def _phrases(text: str) -> tuple[str, ...]:
 
 HEADINGS = {
     "name": _phrases(
-        "department, dept, specialty, speciality, service, service point, station, stage, area, "
-        "location, facility, care setting, setting, clinic, centre, center, step, queue name, "
-        "department name, service name, station name, unite, nom, abteilung, unidad, servicio, "
-        "reparto, afdeling, oddzial"
+        "department, i, dept, specialty, speciality, service, service point, station, stage, "
+        "area, location, facility, care setting, setting, clinic, centre, center, step, queue "
+        "name, department name, service name, station name, unite, nom, abteilung, unidad, "
+        "servicio, reparto, afdeling, oddzial"
     ),
     "code": _phrases("id, ward code, unit code, ward id, unit id, node id, abbreviation"),
     "arrival_rate": _phrases(
-        "λ, lambda, arrival, admission, admits, adm, adms, admission rate, demand, referrals, "
-        "referral rate, attendances, inflow, external arrivals, outside arrivals, new admissions,"
-        " external arrival rate, direct admissions, external admissions, admissions from outside,"
-        " arrivals from outside, new arrivals, arr, arr rate, entrees, arrivees, aufnahmen, "
-        "ingresos, llegadas, ricoveri, opnames, derbyniadau"
+        "λ, lambda, arrival, spells, λi, admission, admits, adm, adms, admission rate, demand, "
+        "referrals, referral rate, attendances, inflow, external arrivals, outside arrivals, new "
+        "admissions, external arrival rate, direct admissions, external admissions, admissions "
+        "from outside, arrivals from outside, new arrivals, arr, arr rate, entrees, arrivees, "
+        "aufnahmen, ingresos, llegadas, ricoveri, opnames, derbyniadau"
     ),
     "arrival_gap": _phrases(
         "interarrival time, interarrival, time between arrivals, time between admissions, 1/λ, iat"
     ),
-    "service_rate": _phrases("μ, mu, processing rate"),
+    "service_rate": _phrases("μ, mu, μi, processing rate"),
     "mean_stay": _phrases(
         "stay, length of stay, los, alos, avlos, avglos, mlos, service time, 1/μ, duration, "
-        "treatment time, processing time, process time, time in unit, time on ward, time in ward,"
-        " stay length, service duration, dms, duree de sejour, duree moyenne de sejour, "
-        "verweildauer, estancia, estancia media, degenza media, ligduur, hyd arhosiad"
+        "treatment time, processing time, process time, time in unit, time in department, time "
+        "spent, time on ward, time in ward, stay length, service duration, dms, duree de sejour, "
+        "duree moyenne de sejour, verweildauer, estancia, estancia media, degenza media, ligduur,"
+        " hyd arhosiad"
     ),
     "servers": _phrases(
-        "c, s, bed, server, bed base, bed count, bed capacity, bed stock, bed numbers, funded "
-        "beds, staffed beds, open beds, beds open, available beds, beds available, core beds, "
-        "cots, cubicles, trolleys, chairs, machines, channels, lits, betten, camas, letti, posti "
-        "letto, bedden, gwelyau"
+        "c, s, bed, server, bed base, bed complement, ci, bed count, bed capacity, bed stock, bed"
+        " numbers, funded beds, staffed beds, open beds, beds open, available beds, beds "
+        "available, core beds, cots, cubicles, trolleys, chairs, machines, channels, lits, "
+        "betten, camas, letti, posti letto, bedden, gwelyau"
     ),
     "capacity": _phrases("k, places, spaces, slots, size, system capacity, node capacity"),
     "queue_capacity": _phrases(
-        "n, queue, queue size, queue places, queue limit, queue spaces, buffer, buffer size, "
+        "n, queue, queue size, queue places, queue limit, queue spaces, buffer, ni, buffer size, "
         "buffer capacity, waiting room, waiting spaces, waiting capacity, max queue, max queue "
         "length"
     ),
@@ -57,7 +57,7 @@ HEADINGS = {
     ),
     "service_cv": _phrases("cv, coefficient of variation, los cv, stay cv"),
     "overflow": _phrases("overflow to, outliers to"),
-    "bed_cost": _phrases("cost per bed, cost"),
+    "bed_cost": _phrases("cost per bed"),
     "from": _phrases(
         "from to, from ward, from unit, from node, origin, source ward, source unit, source node,"
         " sending ward, transfer from, transfers from, transferred from, von, desde"
@@ -125,9 +125,10 @@ KINDS_OF_ARRIVAL = frozenset(
 )
 TOWARD = frozenset(
     _phrases(
-        "to, routing, route, transfer, transfers, transferred, going, goes, go, moving, move, "
-        "moved, then, next, p, pr, prob, probability, share, proportion, percent, percentage, "
-        "pct, of, patients, number, no, count, node, ward, discharged, vers, nach, naar, a, do, %"
+        "to, routing, route, transfer, transfers, transferred, admitted, sent, referred, going, "
+        "goes, go, moving, move, moved, then, next, p, pr, prob, probability, share, proportion, "
+        "percent, percentage, pct, of, patients, number, no, count, node, ward, discharged, vers,"
+        " nach, naar, a, do, %"
     )
 )
 """The words around a unit's name in the heading of the routes to it."""
@@ -160,7 +161,6 @@ ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(
 )
 
 
-@lru_cache(maxsize=4096)
 def squeeze(text: str) -> str:
     """A name without what people vary freely: case, spacing and the encoding of accents."""
     return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", text[:250]).casefold())
