@@ -27,7 +27,7 @@ REFUSALS = {
     "50,000 filled": lambda: (b"1," * 400 + b"\n") * 130,
     "100 tables": lambda: b"".join(b"a%d,b\nc,1\n\n" % n for n in range(101)),
     "1,000 parts": lambda: zipped({str(number): b"" for number in range(1001)}),
-    "too many cells": lambda: patched(XLSX, b"</row>", b"<c/>" * 300_000 + b"</row>"),
+    "too many cells": lambda: patched(XLSX, b"</row>", b"<x/>" * 300_000 + b"</row>"),
     "or styles": lambda: patched(XLSX, b"</cellXfs>", b"<xf/>" * 50_000 + b"</cellXfs>"),
     "50 sheets": lambda: workbook(**{f"S{number}": [] for number in range(51)}),
     "at most 1,000 rows": lambda: patched(XLSX, b'<row r="4"', b'<row r="999999999"'),

@@ -77,7 +77,10 @@ class Columns:
             with self.report.at(column.cell):
                 self._read_route(column, free)
         taken = {column.meaning.partition(":")[2] for column in free if column.meaning}
-        for column in free:
+        has_units = any(
+            cell.text in self.names for row in table.rows[:20] for cell in row.typed[:5]
+        )
+        for column in free if has_units or table.kind == "units" else ():
             if not is_route(column.meaning) and not (column.meaning and column.sure):
                 near = self.names.nearest(_without_toward(column.title))
                 if near and near not in taken and any(cell.amount for cell in table.filled(column)):

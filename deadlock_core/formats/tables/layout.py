@@ -141,7 +141,8 @@ class Layout:
         if has_numbers and sum(cell.amount is None for cell in cells) < 2:
             is_free = table is None or table.rows
             return bool(is_free) and self._heads_transposed(row, following)
-        headings = [self.heading(cell) for cell in cells]
+        # The middle of a wide header holds only routes, and reading headings takes time.
+        headings = [self.heading(cell) for cell in (*cells[:30], *cells[30:][-15:])]
         sure = {heading.meaning for heading in headings if heading.sure}
         known = {heading.meaning for heading in headings} - {None}
         if inside and table and not table.rows:
