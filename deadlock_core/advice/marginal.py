@@ -6,10 +6,11 @@ A bed also frees those that are blocked for want of it, which are worth what a b
 """
 
 import numpy as np
-from scipy.special import gammaincc, gammaln
 
+from deadlock_core.advice.counts import Counts
+from deadlock_core.advice.loads import erlang_loss
 from deadlock_core.advice.target import Target
-from deadlock_core.advice.totals import Counts, Totals
+from deadlock_core.advice.totals import Totals
 from deadlock_core.compiled import Floats
 
 _STEPS_UPSTREAM = 4
@@ -68,10 +69,6 @@ class MarginalModel:
     def _relief(self) -> Floats:
         """1 - B(c + 1) / B(c), for Erlang's loss probability B."""
         beds, loads = self._beds, self._loads
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            loss = np.exp(beds * np.log(loads) - loads - gammaln(beds + 1)) / gammaincc(
-                beds + 1, loads
-            )
-        loss = np.where(np.isfinite(loss), loss, np.maximum(1 - beds / loads, 0))
+        loss = erlang_loss(beds, loads)
         relief: Floats = np.clip(1 - loads / (beds + 1 + loads * loss), 1e-9, 1)
         return relief

@@ -13,11 +13,11 @@ from deadlock_core.model.values import Routing
 from deadlock_core.progress import each, portion
 
 Found = TypeVar("Found")
-_RUNS, _PROVISIONAL_RUNS = 16, 8
+_RUNS, _FEWEST_RUNS = 16, 8
 _STAYS = 48
 _SECONDS_EACH, _SECONDS_IN_ALL = 0.5, 4
-_MOST_SECONDS_EACH, _MOST_SECONDS_IN_ALL = 8, 16
-_PROVISIONAL_SECONDS = 0.1
+_MOST_SECONDS_EACH, _MOST_SECONDS_IN_ALL = 8, 24
+_PROVISIONAL_SECONDS = 0.07
 
 
 def paired_totals(networks: Sequence[Network], work: Work) -> list[Totals | DeadlockError]:
@@ -46,10 +46,12 @@ def full_design(networks: Sequence[Network], work: Work, seed: int) -> Design:
     count = len(networks)
     if work.provisional:
         events = work.allowance(_PROVISIONAL_SECONDS / count)
-        return designed(networks, _PROVISIONAL_RUNS, events, 0, seed, paired=count > 1)
+        return designed(networks, _FEWEST_RUNS, events, 0, seed, paired=count > 1)
     events = work.allowance(min(_SECONDS_EACH, _SECONDS_IN_ALL / count))
     return replace(
-        designed(networks, _RUNS, events, _STAYS, seed, paired=count > 1),
+        designed(
+            networks, _RUNS if count <= 2 else _FEWEST_RUNS, events, _STAYS, seed, paired=count > 1
+        ),
         most=work.allowance(min(_MOST_SECONDS_EACH, _MOST_SECONDS_IN_ALL / count)),
     )
 

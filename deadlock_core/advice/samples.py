@@ -49,6 +49,10 @@ class Sample:
         """Some of the columns."""
         return Sample(self.values[:, chosen], self.resolution[chosen], self.most)
 
+    def allowing(self, unseen: Floats) -> "Sample":
+        """With intervals that reach at least so far above the estimates."""
+        return Sample(self.values, np.maximum(self.resolution, unseen / UNSEEN), self.most)
+
     def estimates(self) -> list[Estimate | None]:
         """Each column's estimate, within the outcome's range."""
         means = self.means

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deadlock_core.advice.loads import usual_start
-from deadlock_core.advice.totals import Totals, simulated_counts, solved_counts
+from deadlock_core.advice.counts import simulated_counts, solved_counts
+from deadlock_core.advice.loads import Queues, usual_start
+from deadlock_core.advice.totals import Totals
 from deadlock_core.advice.work import EVENTS_TO_SET_UP, SECOND, Work, chain_cost, failed_chain_cost
 from deadlock_core.errors import AccuracyError, TooLargeError, UnstableError, UnsupportedError
 from deadlock_core.markov.long_run import solve_exact
@@ -30,7 +31,9 @@ _STAGES = 4
 _STAYS_TO_FORGET = 3
 """The warm-up, in stays at the slowest unit. It is short as runs start with their usual load."""
 _PRECISION = 0.02
-_SETTLED_PRECISION = 0.1
+_SETTLED_PRECISION = 0.25
+_RELAXATIONS = 10
+"""The length of a settled run, in relaxation times of the slowest unlimited queue."""
 _COST_BY_PATIENT = 2
 _MOST_OVERRUN = 20
 """A run may take this multiple of the events that the traffic equations predict."""
@@ -110,7 +113,9 @@ def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
     limit = _MOST_EVENTS * max(work.effort, 1)
     if 2 * warm_up * rate > limit and not work.provisional:
         raise TooLargeError(_TOO_SLOW)
-    length = min(design.length, limit / rate)
+    queues, length = Queues(network), min(design.length, limit / rate)
+    settling = max(2 * warm_up, _RELAXATIONS * queues.relaxation_time)
+    length = max(length, min(settling, design.most / rate))
     most = max(design.most, length * rate)
     events = int(max(_MOST_OVERRUN * most, SECOND) / design.runs)
     runs, stages = experiment.runs(design.runs), deque[Snapshot](maxlen=_STAGES)
@@ -127,7 +132,7 @@ def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
             warm = next((s for s in list(stages)[:2] if s.time.mean() >= 2 * warm_up), stages[2])
             measured, trend = stages[-1].since(warm), Trend(started, stages)
             imprecision = experiment.estimator.imprecision(measured)
-            doubt = _doubt(trend, due / 2 < warm_up, imprecision)
+            doubt = _doubt(trend, due < settling, imprecision)
             settled = not (doubt or node_with_unfinished_waits(experiment.setup, measured))
             last = 2 * due * rate > most
             problem = _growth(trend, events, drains if last and not work.provisional else None)
@@ -139,6 +144,8 @@ def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
     work.spent += due * rate + (design.runs + len(network.nodes)) * EVENTS_TO_SET_UP / 2
     counts, blocking = simulated_counts(experiment.setup, measured)
     totals = Totals(network, counts, blocking, note=doubt, settled=settled, problem=problem)
+    if due < settling and design.detailed:
+        totals = replace(totals, unseen=queues.unseen_in(float(measured.time.mean())))
     if problem or not design.detailed:
         return totals
     state = experiment.estimator.steady_state(measured, doubt)
@@ -184,4 +191,4 @@ def _doubt(trend: Trend, hasty: bool, imprecision: float) -> str | None:
         cause = "The runs were too short for queues to settle"
     else:
         return None
-    return f"{cause}, so waits and queues may lie well above their intervals."
+    return f"{cause}, so waits and queues may be much longer than they seem."

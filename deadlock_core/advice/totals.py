@@ -3,43 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from deadlock_core.advice.counts import Counts
+from deadlock_core.advice.loads import Backlog
 from deadlock_core.advice.samples import Sample
-from deadlock_core.compiled import Floats
+from deadlock_core.compiled import Flags, Floats
 from deadlock_core.errors import DeadlockError
 from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import trapped_nodes, why_never
-from deadlock_core.results.long_run import NodeMeasures, SteadyState
-from deadlock_core.rules.compiled_network import OUTSIDE
-from deadlock_core.simulation import statistics
-from deadlock_core.simulation.setup import Setup
-from deadlock_core.simulation.snapshots import Snapshot
-from deadlock_core.simulation.waits import can_turn_away, requests_by_node
-
-
-class Counts(NamedTuple):
-    """Counts, and levels summed over time, by run and unit. NaN stands for one that is unknown."""
-
-    time: Floats  # one column
-    swaps: Floats  # one column
-    customers: Floats
-    occupied: Floats
-    blocked: Floats
-    blocked_for: Floats  # those blocked elsewhere, who wait for a bed here
-    listed: Floats
-    delayed: Floats
-    arrived: Floats  # from outside
-    turned_away: Floats
-    gave_up: Floats
-    overflowed: Floats
-    admitted: Floats  # given a bed, from outside or by transfer
-    waited: Floats
-    wait_time: Floats
-    late: Floats  # waited for longer than the target time
+from deadlock_core.results.long_run import NodeMeasures
+from deadlock_core.simulation.waits import can_turn_away
 
 
 @dataclass(frozen=True)
@@ -55,6 +31,8 @@ class Totals:
     settled: bool = True
     problem: DeadlockError | None = None
     """Why these are no figures of the long run, such as a queue that kept growing."""
+    unseen: Backlog | None = None
+    """What the runs were too short to show, for which the intervals allow."""
 
     @property
     def simulated_time(self) -> float | None:
@@ -64,79 +42,9 @@ class Totals:
     @cached_property
     def samples(self) -> dict[str, Sample]:
         """Each outcome by name. Column 0 is the whole network's, and then comes each unit's."""
-        return _losses(self) | _patients(self) | _beds(self) | _movement(self)
-
-
-def solved_counts(
-    network: Network, state: SteadyState, wait: float | None
-) -> tuple[Counts, Floats]:
-    """The counts in one unit of time of a solved network, and its matrix of blocking."""
-    nodes = state.nodes
-
-    def row(values: Sequence[float | None]) -> Floats:
-        return np.array([values], float)
-
-    def measure(name: str) -> Floats:
-        return row([getattr(node, name) for node in nodes])
-
-    toward = [node.blocked_toward or {} for node in nodes]
-    blocking = np.array([[each.get(name, 0.0) for name in network.names] for each in toward])
-    arrived, admitted = row([n.mean_arrival_rate for n in network.nodes]), measure("throughput")
-
-    def of_admitted(values: Floats) -> Floats:
-        return np.where(admitted > 0, values * admitted, 0.0)
-
-    counts = Counts(
-        time=np.ones((1, 1)),
-        swaps=row([state.swap_rate]),
-        customers=measure("mean_customers"),
-        occupied=measure("mean_occupied"),
-        blocked=measure("mean_blocked"),
-        blocked_for=blocking.sum(axis=0, keepdims=True),
-        listed=measure("mean_listed"),
-        delayed=measure("mean_delayed"),
-        arrived=arrived,
-        turned_away=arrived * measure("turned_away"),
-        gave_up=arrived * measure("gave_up"),
-        overflowed=of_admitted(measure("overflowed")),
-        admitted=admitted,
-        waited=of_admitted(measure("chance_of_waiting")),
-        wait_time=of_admitted(measure("mean_wait")),
-        late=of_admitted(row([None if wait is None else n.waits_over.get(wait) for n in nodes])),
-    )
-    return counts._replace(late=counts.late * np.nan) if wait is None else counts, blocking
-
-
-def simulated_counts(setup: Setup, runs: Snapshot) -> tuple[Counts, Floats]:
-    """The counts of each run, and the mean matrix of blocking."""
-    size, routes = len(setup.network.nodes), setup.net.routes
-    inner = routes["target"] != OUTSIDE
-    sources, targets = routes["source"][inner], routes["target"][inner]
-    blocking = np.zeros((size, size))
-    np.add.at(blocking, (sources, targets), runs.blocked_time[:, inner].sum(axis=0))
-    requests = np.moveaxis(requests_by_node(setup, runs), 2, 0)
-    timed = setup.network.mechanism.after_service
-    # Waits that went untimed have made their total NaN.
-    unknown = 0 * requests[statistics.WAIT_TIME] + (0 if timed else np.nan)
-    counts = Counts(
-        time=runs.time,
-        swaps=runs.swaps,
-        customers=runs.level("customers"),
-        occupied=runs.level("occupied"),
-        blocked=runs.level("blocked"),
-        blocked_for=runs.blocked_time[:, inner] @ np.eye(size)[targets],
-        listed=runs.level("listed"),
-        delayed=runs.level("delayed"),
-        arrived=requests[statistics.ARRIVED],
-        turned_away=requests[statistics.TURNED_AWAY],
-        gave_up=requests[statistics.LEFT_LIST],
-        overflowed=requests[statistics.OVERFLOWED],
-        admitted=requests[statistics.ADMISSIONS] if timed else runs.departures,
-        waited=requests[statistics.WAITED] + unknown,
-        wait_time=requests[statistics.WAIT_TIME] + unknown,
-        late=requests[-1] + (unknown if len(requests) > statistics.OVER else np.nan),
-    )
-    return counts, blocking / runs.time.sum()
+        samples = _losses(self) | _patients(self) | _beds(self) | _movement(self)
+        unseen = _unseen(self, self.unseen) if self.unseen else {}
+        return samples | {name: samples[name].allowing(more) for name, more in unseen.items()}
 
 
 def _with_sum(by_unit: Floats) -> Floats:
@@ -200,9 +108,8 @@ def _beds(totals: Totals) -> dict[str, Sample]:
     network, c = totals.network, totals.counts
     queued = np.maximum(c.customers - c.occupied, 0)
     # One blocking lasts about as long as a stay at the slowest unit that can cause one.
-    entered = np.any([network.routing, *(g.routing or network.routing for g in network.groups)], 0)
     stays = np.array([1 / node.service_rate if node.capacity else 0 for node in network.nodes])
-    blocks = (entered * stays).max(axis=1)
+    blocks = (_routes(network) * stays).max(axis=1)
     beds = np.array([[node.mean_open or 0.0 for node in network.nodes]], float)
     limited = np.array([node.servers is not None for node in network.nodes])
     prices = np.array([node.bed_cost or 0.0 for node in network.nodes])
@@ -235,3 +142,36 @@ def _movement(totals: Totals) -> dict[str, Sample]:
         "swap_rate": Sample.of_ratio(c.swaps, c.time, float(can_swap)),
         "time_in_network": Sample.of_ratio(present, entered * (not stuck)),
     }
+
+
+def _unseen(totals: Totals, backlog: Backlog) -> dict[str, Floats]:
+    """What a backlog would add to each outcome that it bears on."""
+    nodes, c = totals.network.nodes, totals.counts
+    rates = c.admitted.sum(axis=0) / c.time.sum()
+    waiting, beds = rates * backlog.wait, np.array([node.servers or np.inf for node in nodes])
+    queues = [np.inf if node.queue_capacity is None else node.queue_capacity for node in nodes]
+    lists = [np.inf if node.list_places is None else node.list_places for node in nodes]
+    free = np.where(np.isfinite(beds), beds - c.occupied.sum(axis=0) / c.time.sum(), 0)
+    blockable = np.where(_routes(totals.network).any(axis=1), beds, 0)
+
+    def averaged(by_unit: Floats) -> Floats:
+        return np.append(by_unit @ rates / (rates.sum() or 1), by_unit)
+
+    return dict.fromkeys(
+        ("chance_of_waiting", "waits_over", "not_in_time"), averaged(backlog.chance)
+    ) | {
+        "mean_wait": averaged(backlog.wait),
+        "mean_wait_if_waiting": averaged(backlog.wait / np.maximum(backlog.chance, 1e-300)),
+        "waiting": _with_sum(waiting),
+        "queued": _with_sum(np.minimum(waiting, queues)),
+        "listed": _with_sum(np.minimum(waiting, lists)),
+        "blocked_beds": _with_sum(np.minimum(waiting, blockable)),
+        "occupancy": averaged(backlog.chance * free / beds),
+        "time_in_network": backlog.wait.max(keepdims=True),
+    }
+
+
+def _routes(network: Network) -> Flags:
+    """Whether anybody goes from each unit to each."""
+    routings = [kind.routing for kind in customer_classes(network)]
+    return np.asarray(np.any(routings, axis=0))

@@ -82,7 +82,7 @@ def _require_no_bottomless_trap(network: Network) -> None:
     sealed = fed & trapped_nodes(network)
     traps = [sorted(trap) for trap in nx.attracting_components(graph) if trap <= sealed]
     surely_fed = reachable(
-        graph, (i for i, node in enumerate(network.nodes) if _always_admits(node))
+        graph, (i for i, node in enumerate(network.nodes) if always_admits(node))
     )
     # A second trap could fill and block the way to the first for good, and so stop its arrivals.
     unhindered = len(traps) == 1 and all(node.willingness != 0 for node in network.nodes)
@@ -116,7 +116,7 @@ def _require_no_overload(network: Network) -> None:
     """Follow only the arrivals that are never lost. They alone may be too many for some node."""
     flows, loads = np.zeros((2, len(network.nodes)))
     for kind in customer_classes(network):
-        sure = [node.mean_arrival_rate * _always_admits(node, kind.waits) for node in kind.nodes]
+        sure = [node.mean_arrival_rate * always_admits(node, kind.waits) for node in kind.nodes]
         if any(sure):
             own = offered_flows(kind, np.array(sure))
             flows += own
@@ -142,7 +142,7 @@ def _holds_any_number(node: Node) -> bool:
     return node.capacity is None or (node.list_places is None and node.patience is None)
 
 
-def _always_admits(node: Node, waits: bool = True) -> bool:
+def always_admits(node: Node, waits: bool = True) -> bool:
     """Whether a node has arrivals from outside and loses none of them, given if they join lists."""
     shuts = node.vacation is not None and not node.vacation.admit_to_servers
     room = node.queue_capacity if shuts else node.servers if node.has_list else node.capacity
