@@ -26,6 +26,8 @@ _CONTENDERS = 3
 """How many of the most promising units, or moves, are tried."""
 _FEW_UNITS = 10
 """With more units than this, what a bed is worth at each is guessed and not measured."""
+_ENOUGH = 0.2
+"""The share of the gap to the target that a step by the model should close."""
 _MOST_FOR_ONE = 8
 _WORTH_MOVING = 0.01
 _MORE_LOST = 0.005
@@ -46,6 +48,7 @@ class BedSearch:
         self._nodes, self._units = [network.names.index(unit) for unit in units], range(len(units))
         self._prices = np.maximum(prices, 1e-6 * max(prices) or 1.0)
         self._extra: Extra = (0,) * len(units)
+        self._stride = 1
 
     def cheapest(self) -> Extra | None:
         """The allocation of least price that was confirmed to meet the target, or None."""
@@ -84,21 +87,34 @@ class BedSearch:
 
     def _add_until_met(self) -> bool:
         """Add beds until screening says that the target is met. False if the limit comes first."""
-        value, spread, padding = self._check.value, 1, 0
+        spread, padding = 1, 0
         while not self._passes(self._extra):
             now = self._extra
             if sum(now) - padding > _OVERSHOOT * self._limit or spread > 2 * self._limit:
                 return False
-            step = self._relieved(now) or self._guided(now)
-            if step is None or (value(now) < math.inf and value(step) >= value(now) > 0):
-                moves = (_moved(now, unit, 1) for unit in self._by_worth(now, 1)[:_CONTENDERS])
-                step = next((move for move in moves if value(move) < value(now)), None)
+            step = self._relieved(now) or self._best_step(now)
             if step is None:
                 # No one unit helps: every run still deadlocks, say.
                 step, padding = tuple(beds + spread for beds in now), padding + spread * len(now)
                 spread *= 2
             self._extra = step
         return True
+
+    def _best_step(self, extra: Extra) -> Extra | None:
+        """The model's step. If that does far too little, steps at single units are tried too."""
+        value, step = self._check.value, self._guided(extra)
+        now = value(extra)
+        if step and not now - value(step) < (now - self._check.screening_limit) * _ENOUGH:
+            return step
+        beds = max((sum(step) - sum(extra)) // 2, 1) if step else self._stride
+        steps = [_moved(extra, unit, beds) for unit in self._by_worth(extra, beds)[:_CONTENDERS]]
+        best = max(
+            [*steps, step] if step else steps,
+            key=lambda more: (now - value(more)) / (self._price(more) - self._price(extra)),
+        )
+        far = value(best) - self._check.screening_limit > 8 * (now - value(best)) > 0
+        self._stride = min(2 * beds, self._limit // 8 + 1) if far else 1
+        return best if value(best) < now else None
 
     def _relieved(self, extra: Extra) -> Extra | None:
         """If a queue grows without end, more beds at the fullest unit that it leads to."""

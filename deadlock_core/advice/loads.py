@@ -45,6 +45,12 @@ def erlang_loss(beds: Floats, loads: Floats) -> Floats:
         return np.where(np.isfinite(loss), loss, np.maximum(1 - beds / loads, 0))
 
 
+def erlang_delay(beds: Floats, loads: Floats) -> Floats:
+    """Erlang's C formula, which is 1 where the load is too much for the beds."""
+    loss = erlang_loss(beds, loads)
+    return np.where(loads < beds, loss / (1 - np.minimum(loads / beds, 1 - 1e-15) * (1 - loss)), 1)
+
+
 class Queues:
     """Each unit as an M/M/c queue, fed only by the arrivals who wait however long it takes.
 
@@ -57,9 +63,9 @@ class Queues:
         beds = np.array([0 if n.overflow else n.mean_open or 0 for n in network.nodes], float)
         queues = (loads > 0) & (loads < beds)
         beds, loads = np.where(queues, beds, 2), np.where(queues, loads, 1)
-        stays, loss = queues * loads / np.where(queues, flows, 1), erlang_loss(beds, loads)
+        stays = queues * loads / np.where(queues, flows, 1)
         self._network = network
-        self._chances = queues * loss / (1 - loads / beds * (1 - loss))
+        self._chances = queues * erlang_delay(beds, loads)
         self._waits = self._chances * stays / (beds - loads)
         self._relaxation = stays / (np.sqrt(beds) - np.sqrt(loads)) ** 2
 

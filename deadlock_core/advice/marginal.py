@@ -1,74 +1,90 @@
 """A guess at what a bed is worth at every unit, from one solution or simulation.
 
-It only steers a search, and is never shown. Each unit is taken for an Erlang loss system, in which
-one more bed cuts the unit's part in the measure by the ratio of two successive loss probabilities.
-A bed also frees those that are blocked for want of it, which are worth what a bed there is.
+It only steers a search, and is never shown. The target's measure is divided among the units where
+it arises. As far as a unit is full because its beds are blocked, its part is passed on to the units
+that block it. One more bed then cuts a unit's part as Erlang's formulas say.
 """
 
 import numpy as np
 
 from deadlock_core.advice.counts import Counts
-from deadlock_core.advice.loads import erlang_loss
+from deadlock_core.advice.loads import erlang_delay, erlang_loss
 from deadlock_core.advice.target import Target
 from deadlock_core.advice.totals import Totals
 from deadlock_core.compiled import Floats
 
-_STEPS_UPSTREAM = 4
+_MOST_STEPS = 8
+"""How many units downstream the cause of a blocking is followed."""
+_UNLIMITED = 1e9
 
 
 class MarginalModel:
-    """Follows a target's measure as beds are added one at a time."""
+    """Follows a target's measure as beds are added one at a time. `limit` is what it may be."""
 
     def __init__(self, totals: Totals, target: Target, limit: float) -> None:
         network, time = totals.network, totals.counts.time.sum()
         c = Counts(*(np.nan_to_num(count.sum(axis=0)) / time for count in totals.counts))
-        self._target, self._blocking = target, totals.blocking.copy()
-        self._beds = np.array([node.mean_open or 1e9 for node in network.nodes], float)
         asked = c.admitted + c.turned_away + c.gave_up
-        self._loads = np.maximum(c.occupied * asked / np.maximum(c.admitted, 1e-300), 1e-9)
-        self._floor = limit if target.each_unit else 0.0
+        self._occupancy = target.measure == "occupancy"
+        self._beds = np.array([node.mean_open or _UNLIMITED for node in network.nodes], float)
+        self._loads = np.maximum(_ratio((c.occupied - c.blocked) * asked, c.admitted), 1e-9)
+        hindered = c.waited + c.turned_away + c.gave_up + c.overflowed
+        self._waiting = _ratio(c.waited, hindered)
+
         values = np.nan_to_num(totals.samples[target.measure].means[1:])
-        if target.unit is not None:
-            weights = np.array([float(name == target.unit) for name in network.names])
-        elif target.each_unit:
-            weights = (values > limit).astype(float)
+        bases = {"turned_away": c.arrived, "mean_wait": c.admitted, "not_in_time": asked}
+        bases["occupancy"] = self._beds * (self._beds < _UNLIMITED)
+        if target.each_unit:
+            parts = np.array([values * (values > limit), np.maximum(values - limit, 0)])
+        elif target.unit is not None:
+            parts = np.tile(values * [name == target.unit for name in network.names], (2, 1))
         else:
-            bases = {"turned_away": c.arrived, "mean_wait": c.admitted, "not_in_time": asked}
-            base = (bases | {"occupancy": self._beds * (self._beds < 1e9)}).get(target.measure)
-            weights = np.ones(len(values)) if base is None else base / max(base.sum(), 1e-300)
-        # More beds at a unit do nothing for those who are blocked in them.
-        blocks = target.measure in ("blocked_beds", "occupancy")
-        self._unblocking = weights * blocks / (self._beds if target.measure == "occupancy" else 1)
-        self._parts = values * weights * (target.measure != "blocked_beds")
+            base = bases.get(target.measure)
+            parts = np.tile(values if base is None else _ratio(values * base, base.sum()), (2, 1))
+
+        toward = _ratio(totals.blocking, totals.blocking.sum(axis=1, keepdims=True))
+        passed = self._due_to_blocking(c.blocked, _ratio(hindered, asked)) * (not self._occupancy)
+        if target.measure == "blocked_beds":
+            parts = parts @ toward
+        kept = np.zeros_like(parts)
+        for _ in range(_MOST_STEPS):
+            kept, parts = kept + parts * (1 - passed), (parts * passed) @ toward
+        self._parts, self._wanted = kept + parts
 
     def gains(self) -> Floats:
-        """By how much one more bed at each unit would lower the measure."""
-        relief = self._relief()
-        direct = np.minimum(self._parts * self._own_relief(), self._above_floor())
-        gains: Floats = direct
-        for _ in range(_STEPS_UPSTREAM):
-            # A bed that is freed is worth at most one that is added.
-            freed = self._blocking * relief
-            freed /= np.maximum(freed.sum(axis=0), 1)
-            upstream = 0 if self._target.measure == "occupancy" else gains
-            gains = direct + (upstream + self._unblocking) @ freed
+        """By how much one more bed at each unit would bring the measure nearer to the target."""
+        gains: Floats = np.minimum(self._parts * self._relief(), self._wanted)
         return gains
 
     def add(self, unit: int) -> None:
         """Give a unit one more bed."""
-        self._parts[unit] *= 1 - self._own_relief()[unit]
-        self._blocking[:, unit] *= 1 - self._relief()[unit]
+        gain = self.gains()[unit]
+        self._parts[unit] -= gain
+        self._wanted[unit] -= gain
         self._beds[unit] += 1
 
-    def _above_floor(self) -> Floats:
-        return np.where(self._parts > self._floor, self._parts, 0.0)
+    def _due_to_blocking(self, blocked: Floats, full: Floats) -> Floats:
+        """The share of each unit's fullness that its own load cannot explain, and blocking can."""
+        unexplained = 1 - np.minimum(_ratio(self._fullness(self._beds), full), 1)
+        shares: Floats = np.minimum(unexplained, 1 - (1 - self._relief()) ** _ratio(blocked, full))
+        return shares
 
-    def _own_relief(self) -> Floats:
-        return 1 / (self._beds + 1) if self._target.measure == "occupancy" else self._relief()
+    def _fullness(self, beds: Floats) -> Floats:
+        """The chance that a patient finds no bed, between that of Erlang's B and of his C."""
+        loss, delay = erlang_loss(beds, self._loads), erlang_delay(beds, self._loads)
+        return loss + self._waiting * (delay - loss)
 
     def _relief(self) -> Floats:
-        """1 - B(c + 1) / B(c), for Erlang's loss probability B."""
+        """The share of its part that one more bed takes from each unit."""
         beds, loads = self._beds, self._loads
-        loss = erlang_loss(beds, loads)
-        relief: Floats = np.clip(1 - loads / (beds + 1 + loads * loss), 1e-9, 1)
+        if self._occupancy:
+            return 1 / (beds + 1)
+        losses = loads / (beds + 1 + loads * erlang_loss(beds, loads))
+        # Where patients wait, the line also moves faster.
+        faster = self._waiting / (np.maximum(beds - loads, 1) + 1)
+        relief: Floats = np.clip(1 - losses * (1 - faster), 1e-9, 1)
         return relief
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return np.where(below > 0, above / np.where(below > 0, below, 1), 0.0)
