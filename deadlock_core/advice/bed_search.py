@@ -173,10 +173,11 @@ class BedSearch:
 
     def _trim(self) -> None:
         """Remove beds, and move them if that frees more, for as long as screening still passes."""
-        stride = 1 << (max(self._extra) // 2 or 1).bit_length()
+        stride = 1
+        while self._remove(stride):
+            stride *= 2
         while stride := stride // 2:
-            while self._remove(stride):
-                pass
+            self._remove(stride)
         while self._exchange():
             while self._remove(1):
                 pass

@@ -77,6 +77,7 @@ class FeasibilityCheck(Generic[Candidate]):
         self.exhausted = False
         """Whether the budget has cut any part of the search short."""
         self._stop = math.inf
+        self._calibrations: list[tuple[float, float]] = []
         self._design: Design | None = None
         self._screened: dict[Candidate, Trial] = {}
         self._solved: dict[Candidate, Trial | None] = {}
@@ -142,7 +143,8 @@ class FeasibilityCheck(Generic[Candidate]):
         if found is not None and found.kind != "exact" and found.value and 0 < screened < math.inf:
             # Allow half a margin more, so that the next confirmation is likely to pass.
             cautious = found.high + (found.high - found.value) / 2
-            self.screening_limit = screened * self.target.at_most / cautious
+            self._calibrations.append((cautious, screened))
+            self.screening_limit = self._calibrated_limit()
         if found is None or found.high > self.target.at_most:
             self.rejected.append(candidate)
         return candidate not in self.rejected
@@ -174,6 +176,17 @@ class FeasibilityCheck(Generic[Candidate]):
                     f"{self.target.at_most:g}. Choose a looser target, or more effort."
                 )
         return None
+
+    def _calibrated_limit(self) -> float:
+        """The screened score that the confirmations nearest to the target suggest would meet it."""
+        goal, points = self.target.at_most, sorted(self._calibrations)
+        low = max((point for point in points if point[0] <= goal), default=None)
+        high = min((point for point in points if point[0] > goal), default=None)
+        if low and high and low[1] < high[1]:
+            return low[1] + (high[1] - low[1]) * (goal - low[0]) / (high[0] - low[0])
+        confirmed, screened = high or points[-1]
+        # Screening may be off by a factor or by an amount. This takes the more careful view.
+        return min(screened * goal / confirmed, screened + max(goal - confirmed, 0))
 
     def _require_budget(self) -> None:
         if self.tried > 1 and self.work.spent >= min(self._stop, self._budget):

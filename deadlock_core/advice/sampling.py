@@ -124,12 +124,13 @@ def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
         work.spent += RUNS * due * work_rate(network, by_patient=False)
         return crowd_drains(network, work.swap, design.seed, due, None, node)
 
+    enough = warm_up * (2 if design.detailed else 0.9)
     due, done = length / 2 ** (_STAGES - 1), 0.0
     while True:
         with portion(done, done := due * rate / most):
             stages.append(_extended(runs, due, events))
         if len(stages) == _STAGES:
-            warm = next((s for s in list(stages)[:2] if s.time.mean() >= 2 * warm_up), stages[2])
+            warm = next((s for s in list(stages)[:2] if s.time.mean() >= enough), stages[2])
             measured, trend = stages[-1].since(warm), Trend(started, stages)
             imprecision = experiment.estimator.imprecision(measured)
             doubt = _doubt(trend, due < settling, imprecision)

@@ -1,5 +1,8 @@
-"""Networks whose figures are known, and Erlang's loss formula."""
+"""Networks whose figures are known, and Erlang's formulas."""
 
+import math
+
+from deadlock_core import Network
 from tests.networks import network
 
 
@@ -26,3 +29,31 @@ def covers(estimate, truth, widths=2):
     return (
         value - widths * (value - estimate.low) <= truth <= value + widths * (estimate.high - value)
     )
+
+
+def erlang_delay(load, servers):
+    loss = erlang_loss(load, servers)
+    return loss / (1 - load / servers * (1 - loss))
+
+
+def share_late(load, servers, wait):
+    """In M/M/c with stays of 1."""
+    return erlang_delay(load, servers) * math.exp(-(servers - load) * wait)
+
+
+def four_units():
+    """A nearly full Rehab backs patients up to the door, in rare spells that last for months."""
+    nodes = [
+        {"name": "ED", "servers": 40, "service_rate": 8, "queue_capacity": None},
+        {"name": "AMU", "servers": 60, "service_rate": 1},
+        {"name": "Medicine", "servers": 195, "service_rate": 1 / 7},
+        {"name": "Rehab", "servers": 56, "service_rate": 1 / 21},
+    ]
+    nodes[0]["arrival_rate"] = 200
+    routing = [[0, 0.25, 0, 0], [0, 0, 0.5, 0], [0, 0, 0, 0.1], [0, 0, 0, 0]]
+    return Network(time_unit="day", nodes=nodes, routing=routing)
+
+
+def ward(groups=(), **fields):
+    fields = {"name": "A", "service_rate": 1} | fields
+    return Network(time_unit="day", nodes=[fields], routing=[[0]], groups=groups)
