@@ -1,13 +1,13 @@
-"""How long a planner waits for advice, on Geneva and on the hospital with community care."""
+"""How long a planner waits for advice, and whether the first figures' intervals hold."""
 
 import time
 from functools import partial
 from itertools import pairwise
 
 from benchmarks.measure import report, seconds
-from deadlock_core import presets, watch_progress
+from deadlock_core import Network, changes, compare_options, presets, steady_state, watch_progress
 from deadlock_core.advice.beds import fewest_beds
-from deadlock_core.advice.figures import network_figures
+from deadlock_core.advice.figures import STAGES, network_figures
 from deadlock_core.advice.headroom import longest_stay, most_demand
 from deadlock_core.advice.ranking import rank_beds
 from deadlock_core.advice.target import Target
@@ -24,10 +24,43 @@ def rank_geneva() -> None:
     report("Most seconds between its progress reports", silence, f"{len(moments) - 2} reports")
 
 
+def four_units() -> Network:
+    """A nearly full Rehab backs patients up to the door, in rare spells that last for months."""
+    nodes = [
+        {"name": "ED", "servers": 40, "service_rate": 8, "queue_capacity": None},
+        {"name": "AMU", "servers": 60, "service_rate": 1},
+        {"name": "Medicine", "servers": 195, "service_rate": 1 / 7},
+        {"name": "Rehab", "servers": 56, "service_rate": 1 / 21},
+    ]
+    nodes[0]["arrival_rate"] = 200
+    routing = [[0, 0.25, 0, 0], [0, 0, 0.5, 0], [0, 0, 0, 0.1], [0, 0, 0, 0]]
+    return Network(time_unit="day", nodes=nodes, routing=routing)
+
+
+def first_figures() -> None:
+    network, seeds = four_units(), range(40)
+    options = {str(beds): changes.with_beds(network, {"Rehab": beds}) for beds in range(1, 7)}
+    for name, chosen in (("alone", {}), ("with six options", options)):
+        taken = seconds(partial(compare_options, network, chosen, wait=1 / 6, **STAGES[0]))
+        report(f"Seconds to the first figures of four units, {name}", taken, "provisional")
+    ed, final = steady_state(network).nodes[0], network_figures(network).queued
+    truth, margin = ed.mean_queued, ed.margins["mean_queued"]
+    gap = abs(final.value - truth) / (final.high - final.value + margin)
+    detail = (
+        f"{final.value:.0f} ± {final.high - final.value:.0f} queue, and {truth:.0f} ± {margin:.0f}"
+    )
+    report("Gap to steady_state over the sum of the margins", gap, detail, at_most=1)
+    firsts = [network_figures(network, seed=seed, **STAGES[0]).queued for seed in seeds]
+    held = sum(first.low <= truth <= first.high for first in firsts) / len(seeds)
+    report("Share of first intervals that hold that", held, f"{len(seeds)} seeds", at_least=0.9)
+
+
 def main() -> None:
     hospital, geneva = presets.hospital_and_community(), presets.geneva()
     for network in (hospital, geneva):
         network_figures(network, effort=0.01)  # compiles the kernels
+    rank_beds(hospital, method="simulate", effort=0.01)
+    first_figures()
     rank_geneva()
     for name, network, share, most in (
         ("hospital", hospital, 0.005, 5),

@@ -45,6 +45,13 @@ def long_run(network: Network, method: str = "auto") -> str:
     return f"{found.method}, throughput {found.throughput:.4g}; {found.note or 'no note'}"
 
 
+def best_bed(network: Network) -> str:
+    effects = rank_beds(network).effects
+    width = np.median([e.change.turned_away.high - e.change.turned_away.low for e in effects])
+    first = effects[0]
+    return f"{first.unit} is first, tied with {len(first.tied_with)}; median interval {width:.2g}"
+
+
 def least_beds(network: Network) -> str:
     plan = fewest_beds(network, Target("turned_away", 0.05), max_beds=1000)
     return f"{plan.status}, {plan.total} beds, {plan.tried} tried"
@@ -55,6 +62,7 @@ def main() -> None:
     for method in ("exact", "simulate"):  # compiles the kernels
         steady_state(small, method=method)
     simulate(small, runs=10)
+    rank_beds(small, method="simulate", effort=0.01)
     measure("the long run of 90 units", lambda: long_run(group))
     measure("10,000 runs of 90 units", lambda: f"{simulate(group).events:,} events")
     measure(
@@ -63,7 +71,7 @@ def main() -> None:
     measure(
         "a year's risk at 90 units", lambda: f"{deadlock_risk(group, _HOURS_IN_A_YEAR).runs} runs"
     )
-    measure("ranking 90 units", lambda: f"{rank_beds(group).effects[0].unit} is first")
+    measure("ranking 90 units", lambda: best_bed(group))
     measure("the fewest beds at 90 units", lambda: least_beds(group))
     for size, capacity in ((3, 400), (10, 120)):
         ring = closed_ring([1 + node / 4 for node in range(size)], [capacity] * size, 1000)

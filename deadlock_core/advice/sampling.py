@@ -68,9 +68,9 @@ def exact_totals(network: Network, work: Work, *, detailed: bool = True) -> Tota
     require_long_run(network)
     if work.method == "simulate":
         return None
-
+    waits = work.waits if detailed or work.waits else None
     try:
-        state = solve_exact(network, swap=work.swap, max_states=work.max_states)
+        state = solve_exact(network, swap=work.swap, max_states=work.max_states, waits=waits)
         timed = not (work.waits and network.mechanism.after_service)
         if not (timed or any(node.waits_over for node in state.nodes)):
             raise TooLargeError('The chain cannot give the share over "wait" here. Simulate it.')

@@ -68,7 +68,7 @@ def chain_cost(network: Network, states: int) -> float:
 
 def failed_chain_cost(network: Network, work: Work) -> float:
     """The work of finding that a chain is too large. It is little if the capacities show that."""
-    levels = math.prod((node.capacity or math.inf) + 1.0 for node in network.nodes)
+    levels = math.prod((node.capacity or node.servers or 0) + 1.0 for node in network.nodes)
     return EVENTS_TO_SET_UP if levels > work.max_states else SECOND / 20
 
 

@@ -54,6 +54,6 @@ def four_units():
     return Network(time_unit="day", nodes=nodes, routing=routing)
 
 
-def ward(groups=(), **fields):
+def ward(groups=(), time_unit="day", **fields):
     fields = {"name": "A", "service_rate": 1} | fields
-    return Network(time_unit="day", nodes=[fields], routing=[[0]], groups=groups)
+    return Network(time_unit=time_unit, nodes=[fields], routing=[[0]], groups=groups)

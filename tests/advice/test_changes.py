@@ -49,7 +49,7 @@ def test_weekends_are_banned_for_long_stays_and_allowed_again():
 
 def test_weekend_discharges_keep_the_hours_of_the_day():
     hours = {"every": 24, "steps": [[0, 0], [9, 1], [17, 0]]}
-    daily = ward(release_pattern=hours).with_value("time_unit", "hours")
+    daily = ward(release_pattern=hours, time_unit="hours")
     banned = changes.with_weekend_discharges(daily, allowed=False, units=["A"])
     assert banned.nodes[0].release_pattern.mean == approx(5 * 8 / 168)
     assert changes.with_weekend_discharges(banned).nodes[0].release_pattern.mean == approx(1 / 3)

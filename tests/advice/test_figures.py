@@ -86,7 +86,7 @@ def test_an_exact_side_stays_exact_beside_a_simulated_one():
 
 def test_simulated_units_add_up_to_the_totals_and_agree_with_the_chain():
     turned = Network(nodes=pair().nodes[::-1], routing=[[0, 0.3], [0.5, 0]])
-    found = compare_networks(pair(), turned, **QUICK).what_if
+    found = compare_networks(pair(), turned, method="simulate", effort=0.1).what_if
     assert sum(node.mean_blocked for node in found.nodes) == approx(found.blocked_beds.value)
     lost = [n.arrival_rate * m.turned_away for n, m in zip(turned.nodes, found.nodes, strict=True)]
     assert sum(lost) == approx(found.turned_away_rate.value)
@@ -113,7 +113,7 @@ def test_an_event_never_seen_still_has_an_upper_bound():
 
 
 def test_unlimited_room_is_simulated_and_loses_nobody():
-    figures = network_figures(wards((1, 2, 1, None)), effort=0.05)
+    figures = network_figures(wards((1, 2, 1, None)), **QUICK)
     assert covers(figures.time_in_network, 1 / (2 - 1))
     assert figures.turned_away.high == 0
 

@@ -116,7 +116,7 @@ def test_an_option_that_fails_leaves_the_others():
     options = {
         "Busy": changes.with_demand(queue, 2),
         "Larger": changes.with_beds(queue, {"A": 1}),
-        "In hours": queue.with_value("time_unit", "hour"),
+        "In hours": ward(arrival_rate=1, time_unit="hour"),
         "The same": queue,
     }
     baseline, busy, larger, hours, same = compare_options(queue, options, **QUICK)
