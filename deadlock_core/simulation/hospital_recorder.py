@@ -1,9 +1,12 @@
 """Makes the frames of a hospital's run, from the records that its rules keep of every patient."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deadlock_core.model.network import Network
 from deadlock_core.results.trace import Event, Move, NodeView, Seat, Vertex
@@ -34,7 +37,13 @@ _EVENTS: dict[int, Event] = {
     DELAYED: "delayed",
     SHIFT: "beds_changed",
 }
-_FREE, _CLOSED = Seat(), Seat(closed=True)
+_FREE, _CLOSED, _RESERVED = Seat(), Seat(closed=True), Seat(reserved=True)
+
+
+@lru_cache(maxsize=4096)
+def _seat(customer: int, toward: int | None, delayed: bool, group: str | None) -> Seat:
+    """Frames share the seats that have not changed, which saves most of their time and memory."""
+    return Seat(customer, toward, delayed, group=group)
 
 
 class HospitalRecorder(FrameRecorder):
@@ -46,12 +55,15 @@ class HospitalRecorder(FrameRecorder):
         self._identities = count(1)
         self._numbers: dict[int, int] = {}  # the identity of the patient in each record
         self._beds: list[dict[tuple[int, bool], int]] = []  # by patient and whether it is reserved
+        self._views: dict[int, NodeView] = {}
+        self._touched: set[int] = set()
 
     def restart(self, event: Event) -> None:
         """Forget everybody, and give a new identity to each patient in the state."""
         nodes = self._engine.state.nodes
         self.require_few(nodes["customers"] + nodes["listed"])
         self._numbers, self._beds = {}, [{} for _ in nodes]
+        self._touched = set(range(len(nodes)))
         self.record(event)
 
     def follow_event(self) -> None:
@@ -74,33 +86,27 @@ class HospitalRecorder(FrameRecorder):
             if what == MOVED
         )
         toward = None if route == NOBODY or target == OUTSIDE else target
+        self._touched = {effect[2] for effect in effects}
         self.record(event, source, customer, moves[0].target if event == "moved" else toward, moves)
+        for _, involved, *_ in effects:
+            if involved != NOBODY and state.lines.entries["status"][involved] > LISTED:
+                self._numbers.pop(involved, None)
 
     def views(self) -> tuple[NodeView, ...]:
+        """Only the nodes that the latest event touched are looked at again."""
         state = self._engine.state
         entries = state.lines.entries[: state.lines.pool["unused"][0]]
-        present = np.flatnonzero(entries["status"] <= LISTED).tolist()
-        self._numbers = {patient: self._number(patient) for patient in present}
-        held: list[dict[tuple[int, bool], Seat]] = [{} for _ in self._beds]
-        rows = entries[["status", "bed", "next_bed", "route", "group"]][present].tolist()
-        for patient, (status, bed, next_bed, route, group) in zip(present, rows, strict=True):
-            if bed == NOBODY:
-                continue
-            number, target = self._numbers[patient], self._routes[route][1]
-            toward = target if status == BLOCKED else None
-            name = self._network.groups[group - 1].name if group else None
-            held[bed][number, False] = Seat(number, toward, status == DELAYED, group=name)
-            if status == DELAYED and target != OUTSIDE:
-                held[next_bed][number, True] = Seat(reserved=True)
-        following = entries["next"].tolist()
-        return tuple(
-            NodeView(
-                on_duty=self.on_duty[node],
-                queue=tuple(self._line(QUEUE, node, following)),
-                servers=self._seats(node, seats),
-                listed=tuple(self._line(LIST, node, following)),
+        for node in sorted(self._touched):
+            self._views[node] = NodeView(
+                on_duty=True,
+                queue=tuple(self._line(QUEUE, node)),
+                servers=self._seats(node, dict(self._held(node, entries))),
+                listed=tuple(self._line(LIST, node)),
             )
-            for node, seats in enumerate(held)
+        views = (self._views[node] for node in range(len(self._beds)))
+        return tuple(
+            view if on_duty else replace(view, on_duty=False)
+            for view, on_duty in zip(views, self.on_duty, strict=True)
         )
 
     def knot(self, found: tuple[Vertex, ...], views: tuple[NodeView, ...]) -> tuple[Vertex, ...]:
@@ -124,11 +130,31 @@ class HospitalRecorder(FrameRecorder):
         bed = int(self._engine.state.lines.entries["bed"][patient])
         return None if target == OUTSIDE else target if bed == NOBODY else bed
 
-    def _line(self, kind: int, node: int, following: list[int]) -> Iterator[int]:
-        patient = int(self._engine.state.lines.ends[kind * len(self._beds) + node, 0])
+    def _line(self, kind: int, node: int) -> Iterator[int]:
+        lines = self._engine.state.lines
+        patient, following = (
+            int(lines.ends[kind * len(self._beds) + node, 0]),
+            lines.entries["next"],
+        )
         while patient != NOBODY:
-            yield self._numbers[patient]
-            patient = following[patient]
+            yield self._number(patient)
+            patient = following.item(patient)
+
+    def _held(
+        self, node: int, entries: NDArray[np.void]
+    ) -> Iterator[tuple[tuple[int, bool], Seat]]:
+        """The beds of a node that are in use, by patient and whether the bed is only reserved."""
+        status = entries["status"]
+        patients = np.flatnonzero((status <= LISTED) & (entries["bed"] == node))
+        columns = (entries[name][patients].tolist() for name in ("status", "route", "group"))
+        for patient, now, route, group in zip(patients.tolist(), *columns, strict=True):
+            number = self._number(patient)
+            toward = self._routes[route][1] if now == BLOCKED else None
+            name = self._network.groups[group - 1].name if group else None
+            yield (number, False), _seat(number, toward, now == DELAYED, name)
+        for patient in np.flatnonzero((status == DELAYED) & (entries["next_bed"] == node)).tolist():
+            if self._routes[entries["route"][patient]][1] != OUTSIDE:
+                yield (self._number(patient), True), _RESERVED
 
     def _seats(self, node: int, held: dict[tuple[int, bool], Seat]) -> tuple[Seat, ...]:
         before = self._beds[node]
