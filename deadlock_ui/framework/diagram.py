@@ -5,6 +5,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from deadlock_core import Network
+from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.routing import exit_share
 from deadlock_ui.framework.colours import node_colour
 from deadlock_ui.framework.controls import widget
@@ -12,13 +13,14 @@ from deadlock_ui.framework.controls import widget
 
 def diagram_spec(network: Network) -> dict[str, Any]:
     """The stations and routes of a network."""
+    classes = customer_classes(network)
     nodes = [
         {
             "name": node.name,
             "colour": node_colour(index),
             "servers": node.servers,
             "places": node.queue_capacity,
-            "arrivals": node.arrival_rate,
+            "arrivals": sum(kind.nodes[index].arrival_rate for kind in classes),
             "service": node.service_rate,
             "leaving": exit_share(row),
         }

@@ -19,13 +19,22 @@ _MOST_PROBLEMS = 12
 
 
 def register_page(
-    module: str, path: str, *, name: str, order: int, heading: str, lead: str, carries: bool = False
+    module: str,
+    path: str,
+    *,
+    name: str,
+    order: int,
+    heading: str,
+    lead: str,
+    carries: bool = False,
+    listed: bool = True,
 ) -> Callable[[Builder], Builder]:
     """A decorator that makes a function the page at `path`, and adds it to the navigation.
 
     The function must read every key that the page's links are to hold: the others are dropped.
     `module` is the caller's `__name__`, `name` and `order` place the page in the navigation, and
     `heading` and `lead` open it. Pages that set `carries` pass their network on to each other.
+    One that is not `listed` stays out of the navigation, and is reached from another page.
 
     Dash imports only those files of `pages/` in which it finds the text `register_page`.
     """
@@ -47,6 +56,7 @@ def register_page(
             description=lead,
             layout=layout,
             carries=carries,
+            listed=listed,
         )
         return build
 

@@ -16,7 +16,7 @@ def shell(app: dash.Dash) -> Component:
             **(data(carries="") if page["carries"] else {}),
         )
         for page in dash.page_registry.values()
-        if "carries" in page
+        if page.get("listed")
     ]
     logo = html.Img(src=app.get_asset_url("icons/logo.svg"), alt="", width=28, height=28)
     theme = button(

@@ -205,3 +205,11 @@ def test_one_new_record_on_a_node_gets_a_cell():
         [sys.executable, "-c", NEW_FIELD], cwd=ROOT, capture_output=True, text=True
     )
     assert ran.stdout == "Cleaning, days = 3 hours\n", ran.stderr
+
+
+def test_a_stored_link_still_holds_the_whole_hospital():
+    link = json.loads((ROOT / "tests" / "data" / "links.json").read_text("utf-8"))["patients"][
+        "link"
+    ]
+    packed = link.partition("base=")[2].partition("&")[0]
+    assert read(read_draft(unpack(packed)), PLANNER).network == FULL

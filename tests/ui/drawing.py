@@ -161,6 +161,8 @@ def _starts(page, sizes):
     if page == "/planner":
         drafts = _document(_drafts(False, sizes))
         return st.fixed_dictionaries({"base": drafts}, optional={"whatif": drafts})
+    if page == "/patients":
+        return st.fixed_dictionaries({"base": _document(_drafts(False, sizes))})
     if registered_pages()[page]["carries"]:
         return st.fixed_dictionaries({"own": own(_mostly([False], True))}) | st.fixed_dictionaries(
             {"network": st.sampled_from(_OTHER_KEYS["network"][:3])}

@@ -21,7 +21,8 @@ deadlock.networkStage = (network) => {
   const { picture, boxes, curves } = deadlock.drawNetwork(network, { most: 64, zoom: 2.6 });
   const layer = svg("g");
   const signs = boxes.map((box) => label({ x: box.x, y: box.y + box.height / 2 }, "off duty", "resting-sign"));
-  boxes.forEach((box, index) => box.shape.append(signs[index]));
+  const lists = boxes.map((box) => label({ x: box.x, y: box.y + box.height / 2 + 12 }, "", "listed-sign"));
+  boxes.forEach((box, index) => box.shape.append(signs[index], lists[index]));
   picture.append(layer);
 
   let tokens = new Map(); // customer: {shape, look, at}
@@ -42,12 +43,13 @@ deadlock.networkStage = (network) => {
   // The position and the state of each customer in a frame.
   function placeCustomers({ nodes }) {
     const parts = new Map();
-    nodes.forEach(({ queue, seats }, node) => {
+    nodes.forEach(({ queue, seats, delayed }, node) => {
       queue.forEach((customer, index) =>
         parts.set(customer, { at: spot(boxes[node].queue, index), kind: "waiting", node }),
       );
       seats.forEach(([customer, toward], index) => {
-        const [kind, code] = toward === null ? ["working"] : ["blocked", network.nodes[toward].code];
+        const unblocked = delayed.includes(customer) ? "delayed" : "working";
+        const [kind, code] = toward === null ? [unblocked] : ["blocked", network.nodes[toward].code];
         if (customer !== null) parts.set(customer, { at: spot(boxes[node].servers, index), kind, code, node });
       });
     });
@@ -56,8 +58,9 @@ deadlock.networkStage = (network) => {
 
   function routePoints(source, target) {
     if (target === null) return boxes[source].exit;
+    // Overflow, and a group's own routes, may go where no curve is drawn.
     const curve = curves[network.routes.findIndex((route) => route.source === source && route.target === target)];
-    return Array.from({ length: 9 }, (_, step) => along(curve, step / 8));
+    return curve ? Array.from({ length: 9 }, (_, step) => along(curve, step / 8)) : [];
   }
 
   // The point at a share of the length of a path.
@@ -106,7 +109,12 @@ deadlock.networkStage = (network) => {
         "knotted",
         knot.some(([owner]) => owner === node),
       );
-      box.serverShapes.forEach((shape, index) => shape.classList.toggle("idle", !nodes[node].seats[index]?.[0]));
+      const { seats, unusable, listed } = nodes[node];
+      box.serverShapes.forEach((shape, index) => {
+        shape.classList.toggle("idle", !seats[index]?.[0]);
+        shape.classList.toggle("unusable", unusable.includes(index));
+      });
+      lists[node].textContent = listed ? `${listed} on the waiting list` : "";
     });
   }
 

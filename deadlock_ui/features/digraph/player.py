@@ -57,6 +57,11 @@ def _caption(network: Network, trace: Trace, frame: Frame) -> str:
         "moved": f"{who} finishes at {node} and {onward}.",
         "left": f"{who} finishes at {node} and leaves.",
         "blocked": f"{who} finishes at {node} and {wish} is full: blocked.",
+        "listed": f"{who} finds {node} full, and joins its waiting list.",
+        "gave_up": f"{who} gives up, and leaves the waiting list of {node}.",
+        "delayed": f"{who} finishes at {node}, but holds its server through a delay"
+        + (f" on the way to {target}." if target else " before it leaves."),
+        "beds_changed": f"Servers of {node} open or close. Nobody is interrupted.",
         "off_duty": f"The servers of {node} go off duty. Their services pause.",
         "on_duty": f"The servers of {node} are back on duty.",
         "skipped": f"{counted(trace.skipped, 'event')} later, the last stretch begins.",
@@ -74,6 +79,11 @@ def _frame(network: Network, trace: Trace, frame: Frame, scripted: bool) -> dict
         {
             "resting": not view.on_duty,
             "queue": view.queue[:_MOST_QUEUED],
+            "listed": len(view.listed),
+            "unusable": [
+                at for at, seat in enumerate(view.servers) if seat.closed or seat.reserved
+            ],
+            "delayed": [seat.customer for seat in view.servers if seat.delayed],
             "seats": [(seat.customer, seat.blocked_toward) for seat in view.servers],
         }
         for view in frame.nodes

@@ -17,11 +17,16 @@ def watch_address(network: Network, swap: str = "loop") -> str:
     return address(PATH, {_KEY: _packed(network), "swap": swap})
 
 
+def planner_address(link: Link) -> str:
+    """The address of the planner, with the hospital that has been read from a link."""
+    return address("/planner", {key: link.used[key] for key in (_KEY, "swap")})
+
+
 def read_hospital(link: Link) -> Network:
     """The hospital in a link, or else an example. With no unit of time, it counts in days."""
     network = link.document(_KEY, "The hospital", _hospital)
     if network is None:
-        network = presets.hospital_and_community()
+        network = presets.general_hospital()
         link.used[_KEY] = _packed(network)
     return network.model_copy(update={"time_unit": network.time_unit or "day"})
 
