@@ -60,7 +60,8 @@ def preview_of(found: Understanding, request: Request, noun: str) -> Preview:
     wanted = "Add the other file…" if found.format == "PathSimR" else ""
     if any(note.text.startswith("No transfers") for note in found.report.notices):
         wanted = "Add a file of transfers…"
-    return Preview(found.network, mistakes, notices, body, wanted * (len(request.files) == 1))
+    wanted = wanted if len(request.files) == 1 else ""
+    return Preview(found.network, mistakes, notices, body, wants_file=wanted)
 
 
 def verdict(preview: Preview, noun: str) -> list[Children]:

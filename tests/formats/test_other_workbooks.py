@@ -150,3 +150,33 @@ def test_an_ods_workbook_is_read_with_its_formats():
     )
     assert_is_the_hospital(read(content))
     assert notices(content).startswith('The sheet "Extract" was not read: it is too large')
+
+
+def test_a_planner_can_type_the_sheets_of_a_hospital():
+    content = workbook(
+        Wards=[
+            [*HEADER, "Waiting list", "When full, use beds on"],
+            [*UNITS[1], "unlimited", "ward 7"],
+            *UNITS[2:],
+        ],
+        Flows=LIST,
+        Calendar=[
+            ["Unit", "What changes", "Starting at, days", "Value", "Repeats every, days"],
+            ["Ward 7", "Open beds", 5, 20, "1 week"],
+            ["Ward 7", "Open beds", 0, 26],
+        ],
+        Delays=[
+            ["Ward", "Waiting for", "Share", "Mean delay"],
+            ["Elderly care", "Care home", "20%", "2 weeks"],
+        ],
+        Groups=[["Group", "Priority"], ["Urgent", 2]],
+        Urgent=[["Group", "Unit", "Admissions a week"], ["urgent", "AMU", 21]],
+    )
+    network = read(content)
+    assert_is_the_hospital(network)
+    assert notices(content) == ""
+    amu, elderly, ward = network.nodes
+    assert (amu.waiting_list, amu.overflow) == (None, ("Ward 7",))
+    assert (ward.servers_pattern.every, ward.servers_pattern.steps) == (7, ((0, 26), (5, 20)))
+    assert [(delay.share, delay.mean) for delay in elderly.discharge_delays] == [(0.2, 14)]
+    assert (network.groups[0].priority, network.groups[0].nodes["AMU"].arrival_rate) == (2, 3)

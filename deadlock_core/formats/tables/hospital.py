@@ -1,5 +1,6 @@
 """Reads the tables that came with version 2: groups, calendars and delays."""
 
+from bisect import bisect
 from typing import Any
 
 from deadlock_core.errors import Location, NetworkError
@@ -62,8 +63,9 @@ def read_step(table: Table, row: Row, place: Location, values: Values, data: Net
     pattern = data.at(location)
     data.cells.setdefault(location, row.first)
     steps = pattern.setdefault("steps", [])
-    data.cells[(*location, "steps", len(steps))] = table.cell(row, "value") or row.first
-    steps.append((found["time"], found["value"]))
+    at = bisect(steps, step := (found["time"], found["value"]))
+    steps.insert(at, step)
+    data.cells[(*location, "steps", at)] = table.cell(row, "value") or row.first
     if "every" in found and pattern.setdefault("every", found["every"]) != found["every"]:
         text = (
             f"An earlier step of this pattern repeats every {pattern['every']:g}. Give one period."
