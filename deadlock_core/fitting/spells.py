@@ -34,9 +34,9 @@ def join_spells(stays: Stays, gap_hours: float, account: Account) -> Spells:
     stays = _without_overlaps(_close_forgotten(stays, account), account)
     if not stays.whole_days:
         stays = account.leave_out(stays, stays.end == stays.start, "no time between start and end")
-    _require_some(stays, account)
     gap = gap_hours / 24 + _ROUNDING
     stays = _merge_neighbours(stays, gap, account)
+    _require_some(stays, account)
     follows = _follows(stays, gap)
     limit = "on a later day" if stays.whole_days and gap < 1 else f"over {gap_hours:g} hours later"
     account.count(

@@ -3,12 +3,14 @@
 import math
 import random
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 import ciw
 import pytest
 from pytest import approx
 
+from deadlock_core import NetworkError
 from tests.records.hospital import (
     GENERAL,
     Stay,
@@ -259,6 +261,24 @@ def test_a_patient_who_comes_back_later_is_admitted_again(fit):
     assert "2 rows" in told(found, "new admissions")
     assert fit(stays, gap_hours=24).network.routing == ((0, 1), (0, 0))
     assert "A (2) and B (2)" in told(found, "rough")
+
+
+def test_any_jumble_of_stays_gives_a_fit_or_a_refusal(fit):
+    fits = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        span, length = rng.choice([0, 1, 400]), rng.choice([0, 0.001, 1, 50])
+        stays = []
+        for _ in range(rng.choice([1, 3, 31, 100])):
+            start = rng.uniform(0, span)
+            end = start + length * rng.choice([1, rng.uniform(-0.2, 3)])
+            times = (rng.choice([None, start, end, end + 1]), rng.choice([None, end, end]))
+            stays.append(Stay(rng.choice(["P", "Q", ""]), rng.choice("AAB"), start, *times))
+        with suppress(NetworkError):
+            found = fit(stays, rng.choice(["%Y-%m-%d", "%Y-%m-%d %H:%M"]))
+            assert all(0 <= unit.mean_occupied <= unit.peak_occupied for unit in found.observed)
+            fits += 1
+    assert fits > 30
 
 
 def test_a_patient_holds_one_bed_at_a_time(fit):
