@@ -1,20 +1,21 @@
-"""What the traffic equations say of each unit: its load, and how slowly its queue settles."""
+"""What the traffic equations say of each unit: its routes, its load, and how slowly it settles."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 from scipy.special import gammaincc, gammaln
 
-from deadlock_core.compiled import Floats
+from deadlock_core.compiled import Flags, Floats
 from deadlock_core.markov.stability import always_admits
 from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
-from deadlock_core.model.routing import routing_graph
+from deadlock_core.model.routing import exit_share, routing_graph
 from deadlock_core.model.traffic import bed_time, offered_flows
-from deadlock_core.model.values import MAX_PLACES
+from deadlock_core.model.values import MAX_PLACES, Routing
 
 
 class Backlog(NamedTuple):
@@ -22,6 +23,33 @@ class Backlog(NamedTuple):
 
     chance: Floats
     wait: Floats
+
+
+class Routes(NamedTuple):
+    """What the routings of all groups show, whatever the beds and the start."""
+
+    used: Flags
+    """Whether anybody goes from each unit to each."""
+    has_cycle: bool
+    has_trap: bool
+    """Whether no route leads out from some unit."""
+
+
+def routes_of(network: Network) -> Routes:
+    """The network's routes. They are worked out once for all the variants that a search tries."""
+    return _routes((network.routing, *(g.routing for g in network.groups if g.routing)))
+
+
+@lru_cache(maxsize=4)
+def _routes(routings: tuple[Routing, ...]) -> Routes:
+    def traps(routing: Routing) -> bool:
+        ends = nx.attracting_components(nx.DiGraph(np.array(routing)))
+        return any(not any(exit_share(routing[unit]) for unit in end) for end in ends)
+
+    used = np.asarray(np.any(routings, axis=0))
+    return Routes(
+        used, not nx.is_directed_acyclic_graph(nx.DiGraph(used)), any(map(traps, routings))
+    )
 
 
 def offered_loads(network: Network) -> Floats:

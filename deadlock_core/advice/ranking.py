@@ -11,12 +11,11 @@ from deadlock_core.advice.figures import change_of, figures_of
 from deadlock_core.advice.loads import usual_start
 from deadlock_core.advice.pairing import caught, full_design, required
 from deadlock_core.advice.samples import Sample
-from deadlock_core.advice.sampling import designed, exact_totals, simulated_totals
+from deadlock_core.advice.sampling import designed, exact_totals, is_bounded, simulated_totals
 from deadlock_core.advice.totals import Totals
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
 from deadlock_core.errors import DeadlockError, UnstableError, UnsupportedError
 from deadlock_core.model.network import Network
-from deadlock_core.model.node import Node
 from deadlock_core.model.options import require_choice
 from deadlock_core.progress import each, portion
 from deadlock_core.results.figures import Figures
@@ -145,7 +144,7 @@ def _simulated(
         )
     events = work.allowance(min(_SECONDS_EACH, _SECONDS_IN_ALL / len(larger)))
     design = designed([network], _RUNS, events, _STAYS, work.seed, paired=True)
-    if not all(map(_is_bounded, network.nodes)):
+    if not is_bounded(network):
         # A queue without limit may take as long to settle as it did in the baseline.
         settling = float(baseline.counts.time.mean())
         design = replace(design, length=max(design.length, settling / 2))
@@ -163,10 +162,6 @@ def _simulated(
         replace(before, problem=None) if isinstance(before, Totals) else before,
         *after,
     ]
-
-
-def _is_bounded(node: Node) -> bool:
-    return node.capacity is not None and node.list_places is not None
 
 
 def _ties(ranked: Sequence[str], samples: Mapping[str, Sample]) -> Iterator[tuple[str, ...]]:

@@ -1,13 +1,14 @@
 """The totals of one network: from its chain, or from independent runs that grow until settled."""
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from deadlock_core.advice.counts import simulated_counts, solved_counts
-from deadlock_core.advice.loads import Queues, usual_start
+from deadlock_core.advice.loads import Queues, routes_of, usual_start
 from deadlock_core.advice.totals import Totals
 from deadlock_core.advice.work import EVENTS_TO_SET_UP, SECOND, Work, chain_cost, failed_chain_cost
 from deadlock_core.errors import AccuracyError, TooLargeError, UnstableError, UnsupportedError
@@ -21,7 +22,7 @@ from deadlock_core.model.traffic import event_rate
 from deadlock_core.progress import portion
 from deadlock_core.simulation.long_run import RUNS, Experiment, crowd_drains
 from deadlock_core.simulation.setup import event_cost
-from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
+from deadlock_core.simulation.snapshots import Snapshot, stack
 from deadlock_core.simulation.threads import complete
 from deadlock_core.simulation.waits import node_with_unfinished_waits
 from deadlock_core.simulation.warm_up import Trend, slowest_stay
@@ -104,53 +105,102 @@ def work_rate(network: Network, by_patient: bool) -> float:
 
 def simulated_totals(network: Network, work: Work, design: Design) -> Totals:
     """The totals of independent runs after their warm-up, with any `problem` that they showed."""
-    started = _started(network, design.start or usual_start(network))
-    experiment = Experiment(
-        started, swap=work.swap, seed=design.seed, waits=work.waits, by_patient=design.by_patient
-    )
-    rate = design.runs * work_rate(network, design.by_patient)
-    warm_up = _STAYS_TO_FORGET * slowest_stay(network)
-    limit = _MOST_EVENTS * max(work.effort, 1)
-    if 2 * warm_up * rate > limit and not work.provisional:
-        raise TooLargeError(_TOO_SLOW)
-    queues, length = Queues(network), min(design.length, limit / rate)
-    settling = max(2 * warm_up, _RELAXATIONS * queues.relaxation_time)
-    length = max(length, min(settling, design.most / rate))
-    most = max(design.most, length * rate)
-    events = int(max(_MOST_OVERRUN * most, SECOND) / design.runs)
-    runs, stages = experiment.runs(design.runs), deque[Snapshot](maxlen=_STAGES)
+    simulation = _Simulation(network, work, design)
+    if design.detailed or not is_bounded(network):
+        return simulation.until_settled()
+    return simulation.at_once()
 
-    def drains(node: int) -> bool:
-        work.spent += RUNS * due * work_rate(network, by_patient=False)
-        return crowd_drains(network, work.swap, design.seed, due, None, node)
 
-    enough = warm_up * (2 if design.detailed else 0.9)
-    due, done = length / 2 ** (_STAGES - 1), 0.0
-    while True:
-        with portion(done, done := due * rate / most):
-            stages.append(_extended(runs, due, events))
-        if len(stages) == _STAGES:
+def is_bounded(network: Network) -> bool:
+    """Whether every queue and list has a limit, so that none can grow without end."""
+    return all(n.capacity is not None and n.list_places is not None for n in network.nodes)
+
+
+class _Simulation:
+    """The runs of one network."""
+
+    def __init__(self, network: Network, work: Work, design: Design) -> None:
+        self._network, self._work, self._design = network, work, design
+        self._started = _started(network, design.start or usual_start(network))
+        self._experiment = Experiment(
+            self._started,
+            swap=work.swap,
+            seed=design.seed,
+            waits=work.waits,
+            by_patient=design.by_patient,
+        )
+        self._rate = design.runs * work_rate(network, design.by_patient)
+        self._warm_up = _STAYS_TO_FORGET * slowest_stay(network)
+        longest = _MOST_EVENTS * max(work.effort, 1) / self._rate
+        if 2 * self._warm_up > longest and not work.provisional:
+            raise TooLargeError(_TOO_SLOW)
+        self._length = min(design.length, longest)
+        self._longest = max(design.most / self._rate, self._length)
+        self._events = int(max(_MOST_OVERRUN * self._longest * self._rate, SECOND) / design.runs)
+        self._runs = self._experiment.runs(design.runs)
+
+    def at_once(self) -> Totals:
+        """Runs of the design's length, which are not checked."""
+        warm = self._extended(0, min(self._warm_up, self._length / 2))
+        return self._totals(self._extended(self._warm_up, self._length).since(warm))
+
+    def until_settled(self) -> Totals:
+        """Runs that are doubled while they are unsettled or imprecise, as far as is allowed."""
+        work, detailed, experiment = self._work, self._design.detailed, self._experiment
+        queues, stages = Queues(self._network), deque[Snapshot](maxlen=_STAGES)
+        settling = max(2 * self._warm_up, _RELAXATIONS * queues.relaxation_time)
+        enough = self._warm_up * (2 if detailed else 0.9)
+        due = max(self._length, min(settling, self._longest)) / 2**_STAGES
+        while True:
+            stages.append(self._extended(due if stages else 0, due := 2 * due))
+            if len(stages) < _STAGES:
+                continue
             warm = next((s for s in list(stages)[:2] if s.time.mean() >= enough), stages[2])
-            measured, trend = stages[-1].since(warm), Trend(started, stages)
+            measured, trend = stages[-1].since(warm), Trend(self._started, stages)
             imprecision = experiment.estimator.imprecision(measured)
             doubt = _doubt(trend, due < settling, imprecision)
             settled = not (doubt or node_with_unfinished_waits(experiment.setup, measured))
-            last = 2 * due * rate > most
-            problem = _growth(trend, events, drains if last and not work.provisional else None)
-            if isinstance(problem, TooLargeError) and (work.provisional or not design.detailed):
-                problem = None  # In a few short runs, some level always seems to be on the move.
+            last = 2 * due > self._longest
+            problem = self._growth(trend, due if last and not work.provisional else None)
             if problem or last or (settled and imprecision <= _PRECISION / np.sqrt(work.effort)):
                 break
-        due *= 2
-    work.spent += due * rate + (design.runs + len(network.nodes)) * EVENTS_TO_SET_UP / 2
-    counts, blocking = simulated_counts(experiment.setup, measured)
-    totals = Totals(network, counts, blocking, note=doubt, settled=settled, problem=problem)
-    if due < settling and design.detailed:
-        totals = replace(totals, unseen=queues.unseen_in(float(measured.time.mean())))
-    if problem or not design.detailed:
-        return totals
-    state = experiment.estimator.steady_state(measured, doubt)
-    return replace(totals, nodes=state.nodes, note=state.note)
+        totals = replace(self._totals(measured), note=doubt, settled=settled, problem=problem)
+        if problem or not detailed:
+            return totals
+        state = experiment.estimator.steady_state(measured, doubt)
+        unseen = queues.unseen_in(float(measured.time.mean())) if due < settling else None
+        return replace(totals, nodes=state.nodes, note=state.note, unseen=unseen)
+
+    def _extended(self, start: float, end: float) -> Snapshot:
+        self._work.spent += max(end - start, 0) * self._rate
+        with portion(min(start, end) / self._longest, end / self._longest):
+            ends = complete([run.extend(end, self._events) for run in self._runs], None)
+        if any(snapshot is None for snapshot in ends):
+            raise TooLargeError(_TOO_SLOW)
+        return stack([snapshot for snapshot in ends if snapshot is not None])
+
+    def _totals(self, measured: Snapshot) -> Totals:
+        self._work.spent += (self._design.runs + len(self._network.nodes)) * EVENTS_TO_SET_UP / 2
+        return Totals(self._network, *simulated_counts(self._experiment.setup, measured))
+
+    def _growth(self, trend: Trend, last: float | None) -> UnstableError | TooLargeError | None:
+        """The error for a queue that plainly grows or, at the `last` length, may do so."""
+        network, work = self._network, self._work
+
+        def drains(length: float, node: int) -> bool:
+            work.spent += RUNS * length * work_rate(network, by_patient=False)
+            return crowd_drains(network, work.swap, self._design.seed, length, None, node)
+
+        try:
+            trend.refuse_steady_growth(self._events)
+            if last:
+                trend.refuse_any_growth(partial(drains, last))
+        except UnstableError as error:
+            return error
+        except TooLargeError as error:
+            # In a few short runs, some level always seems to be on the move.
+            return error if self._design.detailed and not work.provisional else None
+        return None
 
 
 def _started(network: Network, patients: Mapping[str, int]) -> Network:
@@ -160,28 +210,8 @@ def _started(network: Network, patients: Mapping[str, int]) -> Network:
         for node in network.nodes
     )
     started = network.model_copy(update={"start": start})
-    may_stick = trapped_nodes(network) or trapped_nodes(started)
-    return network if may_stick or not network.mechanism.after_service else started
-
-
-def _extended(runs: Sequence[LongRun], length: float, events: int) -> Snapshot:
-    ends = complete([run.extend(length, events) for run in runs], None)
-    if None in ends:
-        raise TooLargeError(_TOO_SLOW)
-    return stack([end for end in ends if end is not None])
-
-
-def _growth(
-    trend: Trend, events: int, drains: Callable[[int], bool] | None
-) -> UnstableError | TooLargeError | None:
-    """The error for a queue that grows or never settles: plainly or, with `drains`, at all."""
-    try:
-        trend.refuse_steady_growth(events)
-        if drains:
-            trend.refuse_any_growth(drains)
-    except (UnstableError, TooLargeError) as error:
-        return error
-    return None
+    sticks = routes_of(network).has_trap and (trapped_nodes(network) or trapped_nodes(started))
+    return network if sticks or not network.mechanism.after_service else started
 
 
 def _doubt(trend: Trend, hasty: bool, imprecision: float) -> str | None:

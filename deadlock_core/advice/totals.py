@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from deadlock_core.advice.counts import Counts
-from deadlock_core.advice.loads import Backlog
+from deadlock_core.advice.loads import Backlog, routes_of
 from deadlock_core.advice.samples import Sample
-from deadlock_core.compiled import Flags, Floats
+from deadlock_core.compiled import Floats
 from deadlock_core.errors import DeadlockError
 from deadlock_core.model.groups import customer_classes
 from deadlock_core.model.network import Network
@@ -109,7 +109,7 @@ def _beds(totals: Totals) -> dict[str, Sample]:
     queued = np.maximum(c.customers - c.occupied, 0)
     # One blocking lasts about as long as a stay at the slowest unit that can cause one.
     stays = np.array([1 / node.service_rate if node.capacity else 0 for node in network.nodes])
-    blocks = (_routes(network) * stays).max(axis=1)
+    blocks = (routes_of(network).used * stays).max(axis=1)
     beds = np.array([[node.mean_open or 0.0 for node in network.nodes]], float)
     limited = np.array([node.servers is not None for node in network.nodes])
     prices = np.array([node.bed_cost or 0.0 for node in network.nodes])
@@ -134,10 +134,14 @@ def _beds(totals: Totals) -> dict[str, Sample]:
 def _movement(totals: Totals) -> dict[str, Sample]:
     """The two outcomes that only the whole network has."""
     network, c = totals.network, totals.counts
-    can_swap = len(c.time) > 1 and network.mechanism.after_service and not why_never(network)
+    routes = routes_of(network)
+    # Totals that only steer a search, or give a difference, are spared the full test.
+    can_swap = network.mechanism.after_service and (
+        not why_never(network) if totals.nodes and len(c.time) > 1 else routes.has_cycle
+    )
     present = c.customers.sum(axis=1, keepdims=True)
     entered = (c.arrived - c.turned_away - c.gave_up).sum(axis=1, keepdims=True)
-    stuck = c.customers[:, sorted(trapped_nodes(network))].any()
+    stuck = routes.has_trap and c.customers[:, sorted(trapped_nodes(network))].any()
     return {
         "swap_rate": Sample.of_ratio(c.swaps, c.time, float(can_swap)),
         "time_in_network": Sample.of_ratio(present, entered * (not stuck)),
@@ -152,7 +156,7 @@ def _unseen(totals: Totals, backlog: Backlog) -> dict[str, Floats]:
     queues = [np.inf if node.queue_capacity is None else node.queue_capacity for node in nodes]
     lists = [np.inf if node.list_places is None else node.list_places for node in nodes]
     free = np.where(np.isfinite(beds), beds - c.occupied.sum(axis=0) / c.time.sum(), 0)
-    blockable = np.where(_routes(totals.network).any(axis=1), beds, 0)
+    blockable = np.where(routes_of(totals.network).used.any(axis=1), beds, 0)
 
     def averaged(by_unit: Floats) -> Floats:
         return np.append(by_unit @ rates / (rates.sum() or 1), by_unit)
@@ -169,9 +173,3 @@ def _unseen(totals: Totals, backlog: Backlog) -> dict[str, Floats]:
         "occupancy": averaged(backlog.chance * free / beds),
         "time_in_network": backlog.wait.max(keepdims=True),
     }
-
-
-def _routes(network: Network) -> Flags:
-    """Whether anybody goes from each unit to each."""
-    routings = [kind.routing for kind in customer_classes(network)]
-    return np.asarray(np.any(routings, axis=0))
