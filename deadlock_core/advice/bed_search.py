@@ -1,7 +1,7 @@
 """A local search over allocations of beds: add them where they help, then remove and move them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 import networkx as nx
@@ -209,17 +209,21 @@ class BedSearch:
                 return True
         return False
 
-    def _pairs(self, extra: Extra, sources: Sequence[int], beds: int) -> list[tuple[int, int]]:
-        """The most promising moves of some beds, each from one of the `sources` to another unit."""
-        if not sources:
-            return []
+    def _pairs(self, extra: Extra, sources: Sequence[int], beds: int) -> Iterator[tuple[int, int]]:
+        """The most promising moves of some beds, each from one of the `sources` to another unit.
+
+        The model's guesses come first. Only if none is taken is each unit's worth measured.
+        """
         prices = self._prices / self._prices.min()
-        losses = dict(
-            zip(sources, self._worth(extra, -beds, sources) / prices[list(sources)], strict=True)
-        )
-        gains = self._worth(extra, beds, self._units) / prices
-        pairs = (pair for pair in permutations(self._units, 2) if pair[0] in losses)
-        return sorted(pairs, key=lambda pair: losses[pair[0]] - gains[pair[1]])[:_CONTENDERS]
+        pairs = [pair for pair in permutations(self._units, 2) if pair[0] in sources]
+        if model := self._model(extra):
+            worth = model.gains()[self._nodes] / prices
+            yield from sorted(pairs, key=lambda p: worth[p[0]] - worth[p[1]])[:_CONTENDERS]
+        if pairs and (model is None or len(self._units) <= _FEW_UNITS):
+            losses = np.zeros(len(prices))
+            losses[list(sources)] = self._worth(extra, -beds, sources)
+            losses, gains = losses / prices, self._worth(extra, beds, self._units) / prices
+            yield from sorted(pairs, key=lambda p: losses[p[0]] - gains[p[1]])[:_CONTENDERS]
 
     def _spare(self, extra: Extra, unit: int) -> int:
         """How many beds a unit may lose, so that it keeps one."""

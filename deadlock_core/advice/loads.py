@@ -1,6 +1,6 @@
 """What the traffic equations say of each unit: its routes, its load, and how slowly it settles."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ def routes_of(network: Network) -> Routes:
 @lru_cache(maxsize=4)
 def _routes(routings: tuple[Routing, ...]) -> Routes:
     def traps(routing: Routing) -> bool:
-        ends = nx.attracting_components(nx.DiGraph(np.array(routing)))
+        ends: Iterable[set[int]] = nx.attracting_components(nx.DiGraph(np.array(routing)))
         return any(not any(exit_share(routing[unit]) for unit in end) for end in ends)
 
     used = np.asarray(np.any(routings, axis=0))

@@ -72,7 +72,8 @@ class MarginalModel:
     def _fullness(self, beds: Floats) -> Floats:
         """The chance that a patient finds no bed, between that of Erlang's B and of his C."""
         loss, delay = erlang_loss(beds, self._loads), erlang_delay(beds, self._loads)
-        return loss + self._waiting * (delay - loss)
+        chances: Floats = loss + self._waiting * (delay - loss)
+        return chances
 
     def _relief(self) -> Floats:
         """The share of its part that one more bed takes from each unit."""

@@ -46,7 +46,8 @@ def full_design(networks: Sequence[Network], work: Work, seed: int) -> Design:
     count = len(networks)
     if work.provisional:
         events = work.allowance(_PROVISIONAL_SECONDS / count)
-        return designed(networks, _FEWEST_RUNS, events, 0, seed, paired=count > 1)
+        runs = _FEWEST_RUNS if count <= 2 else _FEWEST_RUNS // 2
+        return designed(networks, runs, events, 0, seed, paired=count > 1)
     events = work.allowance(min(_SECONDS_EACH, _SECONDS_IN_ALL / count))
     return replace(
         designed(

@@ -1,7 +1,9 @@
 """Where one more bed does the most good."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -11,13 +13,19 @@ from deadlock_core.advice.figures import change_of, figures_of
 from deadlock_core.advice.loads import usual_start
 from deadlock_core.advice.pairing import caught, full_design, required
 from deadlock_core.advice.samples import Sample
-from deadlock_core.advice.sampling import designed, exact_totals, is_bounded, simulated_totals
+from deadlock_core.advice.sampling import (
+    Design,
+    designed,
+    exact_totals,
+    is_bounded,
+    simulated_totals,
+)
 from deadlock_core.advice.totals import Totals
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
-from deadlock_core.errors import DeadlockError, UnstableError, UnsupportedError
+from deadlock_core.errors import UnstableError, UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice
-from deadlock_core.progress import each, portion
+from deadlock_core.progress import portion
 from deadlock_core.results.figures import Figures
 from deadlock_core.results.long_run import Swap
 
@@ -35,6 +43,12 @@ Criterion = Literal[
 _RUNS = 8
 _STAYS = 6
 _SECONDS_EACH, _SECONDS_IN_ALL = 0.5, 3
+_MOST_SECONDS = 2
+_MANY_UNITS = 20
+_LONGER = 4
+"""Of many units, the best one in this many is simulated for this many times as long."""
+Pairs = dict[str, tuple[Totals, Totals]]
+"""By unit, the totals without and with one more bed there."""
 
 
 @dataclass(frozen=True)
@@ -92,86 +106,108 @@ def rank_beds(
     work = Work(swap, method, seed, effort, wait=wait)
     require_choice("by", by, get_args(Criterion))
     require_arrivals(network)
-    names = expandable_units(network, units)
-    larger = [with_beds(network, {unit: 1}) for unit in names]
-    baseline, before, *after = _solved([network, *larger], work) or _simulated(
-        network, larger, work
-    )
-    baseline, before = required(baseline), required(before)
-    if np.isnan(before.samples[by].means[0]):
+    larger = {unit: with_beds(network, {unit: 1}) for unit in expandable_units(network, units)}
+    baseline, pairs = _solved(network, larger, work) or _simulated(network, larger, work, by)
+    if np.isnan(baseline.samples[by].means[0]):
         raise UnsupportedError(f'To rank by "{by}" takes BAS, and a "wait" if it is a share.')
-    totals = {
-        unit: required(found, f'With one more bed at "{unit}"')
-        for unit, found in zip(names, after, strict=True)
-        if not isinstance(getattr(found, "problem", found), UnstableError)
-    }
-    samples = {unit: found.samples[by].columns([0]) for unit, found in totals.items()}
-    ranked = sorted(samples, key=lambda unit: float(samples[unit].means[0]))
+    ranked = _ranked(pairs, by)
     effects = tuple(
-        BedEffect(unit, change_of(before, totals[unit], by_unit=False), tied)
-        for unit, tied in zip(ranked, _ties(ranked, samples), strict=True)
+        BedEffect(unit, change_of(*pairs[unit], by_unit=False), tied)
+        for unit, tied in zip(
+            ranked, _ties([pairs[unit] for unit in ranked], ranked, by), strict=True
+        )
     )
-    unstable = tuple(unit for unit in names if unit not in totals)
+    unstable = tuple(unit for unit in larger if unit not in pairs)
     return BedRanking(by, figures_of(baseline), effects, unstable)
 
 
-def _solved(networks: Sequence[Network], work: Work) -> list[Totals | DeadlockError] | None:
-    """The first network's exact totals twice, and then the others'. None if one has none.
+def _solved(
+    network: Network, larger: Mapping[str, Network], work: Work
+) -> tuple[Totals, Pairs] | None:
+    """The exact totals, unless some network has none.
 
     The differences are smaller than the noise of unpaired runs, so all are simulated if one is.
     """
-    solved: list[Totals | DeadlockError] = []
-    for index, network in enumerate(networks):
-        with portion(0.1 * index / len(networks), 0.1 * (index + 1) / len(networks)):
-            found = caught(lambda n: exact_totals(n, work, detailed=not solved))(network)
-        if found is None:
-            return None
-        solved.append(found if index else required(found))
-    return [solved[0], *solved]
+    with portion(0, 0.01):
+        baseline = exact_totals(network, work)
+    if baseline is None:
+        return None
+    with portion(0.01, 0.1):
+        pairs = _paired(baseline, larger, partial(exact_totals, work=work, detailed=False))
+    return None if pairs is None else (baseline, pairs)
 
 
 def _simulated(
-    network: Network, larger: Sequence[Network], work: Work
-) -> list[Totals | DeadlockError]:
-    """The network's figures from long runs, and then its and the others' from short paired runs.
+    network: Network, larger: Mapping[str, Network], work: Work, by: Criterion
+) -> tuple[Totals, Pairs]:
+    """The network's figures from long runs, and each change from short paired runs.
 
     Where each patient has the same random numbers, one more bed changes few patients' paths, so
-    short runs measure the difference better than they do either side.
+    short runs measure the difference better than they do either side. Of many units, the leaders
+    are measured again, for longer and on a fresh seed.
     """
     with portion(0.1, 0.2):
-        baseline = required(
-            simulated_totals(network, work, full_design([network], work, work.seed))
-        )
+        full = replace(full_design([network], work, work.seed), most=work.allowance(_MOST_SECONDS))
+        baseline = required(simulated_totals(network, work, full))
     events = work.allowance(min(_SECONDS_EACH, _SECONDS_IN_ALL / len(larger)))
     design = designed([network], _RUNS, events, _STAYS, work.seed, paired=True)
-    if not is_bounded(network):
-        # A queue without limit may take as long to settle as it did in the baseline.
-        settling = float(baseline.counts.time.mean())
-        design = replace(design, length=max(design.length, settling / 2))
-    design = replace(design, start=usual_start(network), detailed=False)
+    # A queue without limit may take as long to settle as it did in the baseline.
+    settling = 0.0 if is_bounded(network) else float(baseline.counts.time.mean()) / 2
+    length = max(design.length, settling)
+    design = replace(design, length=length, start=usual_start(network), detailed=False)
 
-    def simulate(variant: Network) -> Totals:
-        # Among many short runs some level always seems to drift. The baseline's say more.
-        totals = simulated_totals(variant, work, design)
-        return replace(totals, note=baseline.note, settled=baseline.settled)
+    def measure(units: Iterable[str], design: Design) -> Pairs:
+        def simulate(variant: Network) -> Totals:
+            totals = simulated_totals(variant, work, design)
+            return replace(totals, note=baseline.note, settled=baseline.settled)
 
-    with portion(0.2, 1):
-        before, *after = each(caught(simulate), [network, *larger])
-    return [
-        baseline,
-        replace(before, problem=None) if isinstance(before, Totals) else before,
-        *after,
-    ]
+        with portion(0, 0):
+            before = simulate(network)
+        return _paired(before, {unit: larger[unit] for unit in units}, simulate) or {}
+
+    many = len(larger) > _MANY_UNITS
+    with portion(0.2, 0.6 if many else 1):
+        pairs = measure(larger, design)
+    if not many:
+        return baseline, pairs
+    leaders = _ranked(pairs, by)[: len(larger) // _LONGER]
+    with portion(0.6, 1):
+        again = measure(leaders, replace(design, length=_LONGER * length, seed=work.seed ^ 1 << 63))
+    return baseline, {unit: pair for unit, pair in pairs.items() if unit not in leaders} | again
 
 
-def _ties(ranked: Sequence[str], samples: Mapping[str, Sample]) -> Iterator[tuple[str, ...]]:
-    """For each unit, the others from which it differs by no more than noise."""
-    if not ranked:
+def _paired(
+    before: Totals, larger: Mapping[str, Network], find: Callable[[Network], Totals | None]
+) -> Pairs | None:
+    """The totals of each larger network that is stable, or None if `find` gives one none."""
+    pairs = {}
+    for index, (unit, network) in enumerate(larger.items()):
+        with portion(index / len(larger), (index + 1) / len(larger)):
+            found = caught(find)(network)
+        if found is None:
+            return None
+        with suppress(UnstableError):
+            pairs[unit] = before, required(found, f'With one more bed at "{unit}"')
+    return pairs
+
+
+def _ranked(pairs: Pairs, by: Criterion) -> list[str]:
+    def change(unit: str) -> float:
+        before, after = pairs[unit]
+        return float(after.samples[by].means[0] - before.samples[by].means[0])
+
+    return sorted(pairs, key=change)
+
+
+def _ties(
+    pairs: Sequence[tuple[Totals, Totals]], units: Sequence[str], by: Criterion
+) -> Iterator[tuple[str, ...]]:
+    """For each unit, the others whose change differs from its own by no more than noise."""
+    if not pairs:
         return
-    everyone = Sample(
-        np.hstack([samples[unit].values for unit in ranked]),
-        np.concatenate([samples[unit].resolution for unit in ranked]),
-    )
-    for unit in ranked:
-        gaps = zip(ranked, everyone.minus(samples[unit]), strict=True)
+    before, after = (Sample.joined([pair[at].samples[by] for pair in pairs]) for at in range(2))
+    # A level that all share cancels, and keeps the changes within the outcome's range.
+    changes = Sample(after.values - before.values + before.means.max(), after.resolution)
+    for at, unit in enumerate(units):
+        gaps = zip(units, changes.minus(changes.columns([at])), strict=True)
         yield tuple(other for other, gap in gaps if other != unit and gap and gap.within_noise)

@@ -1,5 +1,6 @@
 """Outcomes run by run, from which come their intervals and those of paired differences."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -37,6 +38,12 @@ class Sample:
             values = ratio + (above - ratio * below) * (len(above) / total)
         resolution = np.asarray(event) * (len(above) > 1) / total
         return cls(values, np.broadcast_to(resolution, ratio.shape), most)
+
+    @classmethod
+    def joined(cls, samples: Sequence["Sample"]) -> Self:
+        """The first columns of some samples, side by side."""
+        values = np.column_stack([sample.values[:, 0] for sample in samples])
+        return cls(values, np.array([sample.resolution[0] for sample in samples]))
 
     @property
     def means(self) -> Floats:
