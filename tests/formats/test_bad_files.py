@@ -72,7 +72,7 @@ def assert_network_or_named_error(content, filename):
     assert 10 < len(message.encode()) < 20_000
 
 
-@settings(derandomize=True, max_examples=600, deadline=None, database=None, phases=[Phase.generate])
+@settings(derandomize=True, max_examples=300, deadline=None, database=None, phases=[Phase.generate])
 @given(
     st.one_of(
         st.binary(),

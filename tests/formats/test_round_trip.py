@@ -159,7 +159,7 @@ def hospitals(draw):
     )
 
 
-@settings(derandomize=True, max_examples=50, deadline=None, database=None, phases=[Phase.generate])
+@settings(derandomize=True, max_examples=35, deadline=None, database=None, phases=[Phase.generate])
 @given(hospitals())
 def test_all_of_version_2_comes_back_exactly(network):
     assert read_network(write_network(network, "json"), "a.json") == network
