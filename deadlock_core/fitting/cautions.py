@@ -19,6 +19,12 @@ _OUTLIER = 10
 def add_cautions(units: Sequence[UnitFit], account: Account) -> None:
     """Tell what the fit assumed, and where the records are too thin or too uneven for it."""
     stays = units[0].stays
+    if not stays.has_ready:
+        account.tell(
+            "The records do not say when patients were ready to move, so the stays already include "
+            "any time spent blocked. The model adds blocking of its own, and so counts it twice. "
+            "Add a column of ready times if you can."
+        )
     account.tell(
         "Beds are the most patients that each unit held at once. A unit that never filled has "
         "more, and one that opened extra beds has fewer: put in the true numbers."

@@ -30,7 +30,9 @@ def fit_stays(
     spells = join_spells(stays, gap_hours, account)
     period = find_period(spells, since, until, account)
     units = _fit_units(spells, period)
-    add_cautions(units, account)
+    # What bears most on trust in the fit is told first.
+    told = Account()
+    add_cautions(units, told)
     nodes = [unit.node() for unit in units]
     routing = [unit.routes(len(units)) or [0.0] * len(units) for unit in units]
     groups = [
@@ -38,11 +40,10 @@ def fit_stays(
         for index, name in enumerate(stays.groups)
         if (spells.stays.group == index).any()
     ]
-    notes = account.notes
     if account.left_out:
         reasons = "; ".join(f"{count:,} for {why}" for why, count in account.left_out.items())
         left_out = sum(account.left_out.values())
-        notes = [f"Left out {left_out:,} of {rows:,} rows: {reasons}.", *notes]
+        told.tell(f"Left out {left_out:,} of {rows:,} rows: {reasons}.")
     return FittedNetwork(
         network=Network(time_unit="day", nodes=nodes, routing=routing, groups=groups),
         observed=tuple(in_parallel(UnitFit.observed, units, len(stays))),
@@ -50,7 +51,7 @@ def fit_stays(
         end=moment(period.end),
         rows=rows,
         left_out=FrozenDict(account.left_out),
-        notes=tuple(notes),
+        notes=(*told.notes, *account.notes),
     )
 
 

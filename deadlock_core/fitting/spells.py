@@ -197,16 +197,11 @@ def _one_group_a_spell(stays: Stays, admitted: Mask, account: Account) -> Stays:
 
 def _checked_ready(stays: Stays, account: Account) -> Stays:
     """An ended stay with no ready time of its own was ready at its end."""
-    if stays.has_ready:
-        outside = (stays.ready < stays.start) | (stays.ready > stays.end)
-        missing = np.isnan(stays.ready) & ~np.isnan(stays.end)
-        taken = "Taken as leaving when ready, so that any wait counts as part of the stay: {} with"
-        account.count(missing, f"{taken} no ready time.")
-        account.count(outside, f"{taken} a ready time outside the stay.")
-        return replace(stays, ready=np.where(outside | missing, stays.end, stays.ready))
-    account.tell(
-        "The records do not say when patients were ready to move, so the stays already include "
-        "any time spent blocked. The model adds blocking of its own, and so counts it twice. Add "
-        "a column of ready times if you can."
-    )
-    return replace(stays, ready=stays.end)
+    if not stays.has_ready:
+        return replace(stays, ready=stays.end)
+    outside = (stays.ready < stays.start) | (stays.ready > stays.end)
+    missing = np.isnan(stays.ready) & ~np.isnan(stays.end)
+    taken = "Taken as leaving when ready, so that any wait counts as part of the stay: {} with"
+    account.count(missing, f"{taken} no ready time.")
+    account.count(outside, f"{taken} a ready time outside the stay.")
+    return replace(stays, ready=np.where(outside | missing, stays.end, stays.ready))

@@ -13,6 +13,7 @@ from deadlock_core.formats.notices import Note
 from deadlock_core.formats.tables.meanings import label_of
 from deadlock_core.model.features import BASIC_FIELDS, fields_in_use
 from deadlock_core.model.fields import fields_of
+from deadlock_core.model.groups import customer_classes
 from deadlock_ui.framework.controls import widget
 from deadlock_ui.framework.parts import Children, hint, notice, table
 from deadlock_ui.framework.wording import counted, number
@@ -146,14 +147,16 @@ def network_table(network: Network, noun: str) -> list[Children]:
         "Then",
     ]
     rows = []
-    for node, shares in zip(network.nodes, network.routing, strict=True):
+    classes = customer_classes(network)
+    for index, (node, shares) in enumerate(zip(network.nodes, network.routing, strict=True)):
+        arrivals = sum(patients.nodes[index].arrival_rate for patients in classes)
         routes = [
             f"{100 * share:.4g}% to {to}"
             for to, share in zip(network.names, shares, strict=True)
             if share
         ]
         routes[6:] = [f"and {len(routes) - 6} more"] if len(routes) > 6 else []
-        second = _brief(node.arrival_rate) if is_open else str(node.capacity or "unlimited")
+        second = _brief(arrivals) if is_open else str(node.capacity or "unlimited")
         stay = _brief(1 / node.service_rate)
         rows.append(
             [node.name, node.servers or "unlimited", second, stay, ", ".join(routes) or "all leave"]

@@ -64,7 +64,7 @@ def _preview(content: bytes, request: Request) -> Preview:
     if asks_order:
         orders = _ORDERS if order else {"": "Choose…"} | _ORDERS
         choices.append(upload_choice("records", "dates", "Dates have", orders, order or ""))
-    choices.append(upload_choice("records", "gap", "A move is a transfer within", _GAPS, gap))
+    choices.append(upload_choice("records", "gap", "Transfers within", _GAPS, gap))
     preview.lead = [
         hint([_source(fit), _PRIVACY]),
         html.Div(choices, className="upload-roles"),

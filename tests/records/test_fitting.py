@@ -240,7 +240,7 @@ def test_untidy_records_give_the_same_network_as_tidy_ones(fit, general):
     found = fit(untidy)
     assert found.network == fit(tidy).network
     assert sorted(found.left_out.values()) == [2, 3, 4, 7, 35]
-    assert found.notes[0].startswith(f"Left out 51 of {len(untidy):,} rows")
+    assert told(found, f"Left out 51 of {len(untidy):,} rows")
     assert "50 rows" in told(found, "same unit")
 
 
