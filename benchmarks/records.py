@@ -1,6 +1,5 @@
 """Fitting a million ward stays, against the time that Polars takes to read them."""
 
-import resource
 import statistics
 import subprocess
 import sys
@@ -55,10 +54,12 @@ def compare(path: Path, name: str, form: str) -> None:
 
 
 def peak_memory(path: Path) -> float:
-    """The gigabytes that a fresh process takes to fit a file. Linux counts in kilobytes."""
-    code = "import sys, deadlock_core; deadlock_core.fit_network(sys.argv[1])"
-    subprocess.run([sys.executable, "-W", "ignore", "-c", code, path], check=True)
-    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9
+    """The gigabytes that a fresh process takes to fit a file, as Linux counts them."""
+    code = (
+        "import sys, deadlock_core; deadlock_core.fit_network(sys.argv[1]);"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    return int(subprocess.check_output([sys.executable, "-Wignore", "-c", code, path])) * 1024 / 1e9
 
 
 def main() -> None:

@@ -15,6 +15,8 @@ _NEVER_CLOSED = 3
 """An open stay this many times as long as any ended one of its unit is a fault of the records."""
 _ENOUGH_TO_JUDGE = 30
 _ROUNDING = 1e-9
+_SECOND_BITS = 38
+"""Enough for the seconds from the year 1901 to 9999."""
 
 
 class Spells(NamedTuple):
@@ -78,19 +80,27 @@ def _plausible(stays: Stays, account: Account) -> Stays:
 
 def _in_order(stays: Stays) -> Stays:
     """By patient, start and end, and then as in the file."""
-    # One sort of a single key is several times as fast as a sort by three.
-    order = np.argsort(stays.patient)
-    patient = stays.patient[order]
-    number = np.cumsum(np.append(False, patient[1:] != patient[:-1]))
-    seconds = np.rint((stays.start[order] - stays.start.min()) * 86_400).astype(np.int64)
-    key = number * (seconds.max() + 1) + seconds
-    within = np.argsort(key, kind="stable")
-    order, key = order[within], key[within]
-    same = key[1:] == key[:-1]
+    seconds = np.rint((stays.start - stays.start.min()) * 86_400).astype(np.uint64)
+    order = _stable_order(seconds << np.uint64(64 - _SECOND_BITS))
+    order = order[_stable_order(stays.patient[order].astype(np.uint64, copy=False))]
+    stays = stays.take(order)
+    same = _same_patient(stays)
+    number = np.cumsum(np.append(False, ~same))
+    same &= stays.start[1:] - stays.start[:-1] < 1 / 86_400
     tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
-    rows = order[tied]
-    order[tied] = rows[np.lexsort((rows, stays.end[rows], stays.start[rows], key[tied]))]
-    return replace(stays.take(order), patient=number)
+    within = np.lexsort((order[tied], stays.end[tied], stays.start[tied], number[tied]))
+    for column in (stays.unit, stays.group, stays.start, stays.ready, stays.end):
+        column[tied] = column[tied[within]]
+    return replace(stays, patient=number)
+
+
+def _stable_order(keys: Codes) -> Codes:
+    """As a stable `argsort`, but several times as fast, where high bits tell keys apart."""
+    low = np.uint64((1 << len(keys).bit_length()) - 1)
+    packed = np.sort((keys & ~low) | np.arange(len(keys), dtype=np.uint64))
+    order: Codes = (packed & low).view(np.int64)
+    in_order = keys[order] if (keys & low).any() else keys[:0]
+    return np.argsort(keys, kind="stable") if (in_order[1:] < in_order[:-1]).any() else order
 
 
 def _same_patient(stays: Stays) -> Mask:
@@ -180,8 +190,9 @@ def _merge_neighbours(stays: Stays, gap: float, account: Account) -> Stays:
         "the same unit.",
     )
     first, last = np.append(True, ~continues), np.append(~continues, True)
-    ready = np.fmax.reduceat(stays.ready, np.flatnonzero(first))
-    return replace(stays.take(first), end=stays.end[last], ready=ready)
+    merged, later = stays.take(first), np.flatnonzero(~first)
+    np.fmax.at(merged.ready, later - np.arange(1, len(later) + 1), stays.ready[later])
+    return replace(merged, end=stays.end[last])
 
 
 def _one_group_a_spell(stays: Stays, admitted: Mask, account: Account) -> Stays:

@@ -7,10 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 import ciw
+import numpy as np
 import pytest
 from pytest import approx
 
 from deadlock_core import NetworkError
+from deadlock_core.fitting.spells import _stable_order
 from tests.records.hospital import (
     GENERAL,
     Stay,
@@ -279,6 +281,12 @@ def test_any_jumble_of_stays_gives_a_fit_or_a_refusal(fit):
             assert all(0 <= unit.mean_occupied <= unit.peak_occupied for unit in found.observed)
             fits += 1
     assert fits > 30
+
+
+@pytest.mark.parametrize("spread", [1, 2**40])
+def test_the_quick_sort_is_a_stable_sort(spread):
+    keys = np.random.default_rng(1).integers(50, size=1000).astype(np.uint64) * np.uint64(spread)
+    assert _stable_order(keys).tolist() == sorted(range(1000), key=keys.__getitem__)
 
 
 def test_a_patient_holds_one_bed_at_a_time(fit):

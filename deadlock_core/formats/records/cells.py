@@ -1,8 +1,11 @@
 """From the chosen columns of the records to stays. No patient's identifier goes further."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from operator import call
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -29,18 +32,19 @@ def read_stays(
     frame = frame.filter(pl.any_horizontal(pl.all().is_not_null()))
     cells = {role: frame[str(index)] for role, index in wanted.items()}
     heading = {role: f'"{table.headings[index]}"' for role, index in columns.chosen.items()}
-    unit, units = _categories(cells["unit"], MAX_NODES, account)
-    if unit is None:
-        raise NetworkError(
-            f"The column {heading['unit']} has more than {MAX_NODES} different values, and a "
-            f"network has at most {MAX_NODES} units. Choose the column of wards, not of beds."
-        )
-    group, groups = _groups(cells.get("group"), columns, heading.get("group", ""), account)
-    dates = _dates(cells, order, heading, account)
+    accounts = [Account() for _ in range(4)]
+    readers: list[Callable[[], Any]] = [
+        partial(_units, cells["unit"], heading["unit"], accounts[0]),
+        partial(_dates, cells, order, heading, accounts[1]),
+        partial(_groups, cells.get("group"), columns, heading.get("group", ""), accounts[2]),
+        partial(_patients, cells["patient"], accounts[3]),
+    ]
+    (unit, units), dates, (group, groups), patient = in_parallel(call, readers, len(frame))
+    account.notes += [note for each in accounts for note in each.notes]
     start, end = dates["start"], dates["end"]
     ready = dates["ready"].times if "ready" in dates else np.broadcast_to(np.nan, len(frame))
     stays = Stays(
-        patient=_patients(cells["patient"], account),
+        patient=patient,
         unit=unit,
         group=np.full(len(frame), NO_GROUP, np.int16) if group is None else group,
         start=start.times,
@@ -94,6 +98,16 @@ def _name(written: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in written[:200]).split())
 
 
+def _units(text: pl.Series, heading: str, account: Account) -> tuple[Codes, tuple[str, ...]]:
+    unit, units = _categories(text, MAX_NODES, account)
+    if unit is None:
+        raise NetworkError(
+            f"The column {heading} has more than {MAX_NODES} different values, and a network has "
+            f"at most {MAX_NODES} units. Choose the column of wards, not of beds."
+        )
+    return unit, units
+
+
 def _groups(
     text: pl.Series | None, columns: Columns, heading: str, account: Account
 ) -> tuple[Codes | None, tuple[str, ...]]:
@@ -117,7 +131,8 @@ def _patients(text: pl.Series, account: Account) -> Codes:
     unknown = (text.is_null() | text.is_in([*nothing, "NaN"])).to_numpy()
     account.count(unknown, "Each taken as a patient with no other stay: {} that name no patient.")
     codes: Codes = text.hash().to_numpy(writable=True)
-    codes[unknown] = np.flatnonzero(unknown)
+    # Multiplying by an odd number keeps them distinct, and spreads them as the hashes are spread.
+    codes[unknown] = np.flatnonzero(unknown).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     return codes
 
 
