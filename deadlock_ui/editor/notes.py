@@ -6,6 +6,7 @@ from deadlock_core import Network, Node
 from deadlock_core.model.routing import destinations, exit_share
 from deadlock_ui.editor.columns import per
 from deadlock_ui.editor.draft import Draft
+from deadlock_ui.framework.wording import counted
 
 
 def notes_on(network: Network, draft: Draft) -> dict[str, str]:
@@ -16,11 +17,12 @@ def notes_on(network: Network, draft: Draft) -> dict[str, str]:
     for index, (node, row) in enumerate(zip(network.nodes, draft.nodes, strict=True)):
         found = dict(_on_node(network, node))
         if node.queue_capacity != 0 and index in receiving:
-            places = "" if node.queue_capacity is None else f"Up to {node.queue_capacity:,} "
+            places = node.queue_capacity
+            who = "Patients" if places is None else f"Up to {counted(places, 'patient')}"
             found["name"] = (
-                f"{places}patients from other units give up their old bed to wait here, and so "
-                "block nothing. Change this under “Where people wait”."
-            ).replace("patients", "patients" if places else "Patients", 1)
+                f"{who} from other units give up their old bed to wait for this one, and so block "
+                "nothing. Change this under “Where people wait”."
+            )
         for number, delay in enumerate(row.lists.get("transfer_delays", ())):
             if delay.to not in onward[index]:
                 found[f"transfer_delays.{number}.to"] = (

@@ -100,7 +100,7 @@ class _Reader:
         self, row: Row, table: Table, prefix: str, location: Location, node: Fields | None = None
     ) -> Fields:
         """The fields of one row. `node` has the values that a group's empty cells stand for."""
-        fields: Fields = dict(row.kept)
+        fields: Fields = {}
         for column in table.columns:
             place = self._places[*location, column.field] = prefix + column.key
             value = self._attempt(place, self._cell, column, row, (node or {}) | fields)
@@ -110,7 +110,7 @@ class _Reader:
             if (rows := row.lists.get(inner.field)) is not None:
                 place = self._places[*location, inner.field] = prefix + inner.field
                 fields[inner.field] = self._list(rows, inner, place, (*location, inner.field))
-        return fields
+        return {**row.kept, **fields}
 
     def _list(self, rows: list[Row], table: Table, place: str, location: Location) -> Any:
         if table.kind == "rows":
@@ -160,7 +160,7 @@ class _Reader:
                 exact = row.rate and text == rounded_stay(row.rate)
                 return row.rate if exact else 1 / cells.positive(text, "time", self.unit)
             case "pattern":
-                if column.values == "beds" and type(earlier.get("servers", "")) is str:
+                if column.values == "beds" and "servers" not in earlier:
                     return _DEFAULT  # The beds have a mistake of their own.
                 beds = earlier["servers"] if column.values == "beds" else None
                 return read_pattern(text, column.values, self.unit, beds)

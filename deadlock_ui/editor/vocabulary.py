@@ -121,7 +121,11 @@ _WAITING = Topic(
             "transfers",
             "Patients from other units wait",
             "question",
-            {"bed": "In their old bed, blocking it", "area": "In a waiting area, freeing it"},
+            {
+                "bed": "In their old bed, blocking it",
+                "home": "At home, freeing their bed",
+                "area": "In a waiting area, freeing it",
+            },
         ),
         _node(
             "queue_capacity",

@@ -20,11 +20,11 @@
 
   // Whatever the answer, new patients go on waiting, or being turned away, as they did.
   const transfers = {
-    answer: (cells) => (isNone(cells.places) ? "bed" : "area"),
+    answer: (cells) => (isNone(cells.places) ? "bed" : cells.places === "unlimited" ? "home" : "area"),
     offers: () => true,
     choose(cells, answer) {
       const [before, places] = [newcomers.answer(cells), cells.places];
-      cells.places = answer === "bed" ? "0" : FIRST_PLACES;
+      cells.places = { bed: "0", home: "unlimited", area: FIRST_PLACES }[answer];
       if (before === "away") newcomers.choose(cells, before);
       if (before === "area") cells.waiting_list = places;
     },
