@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from dataclasses import field as default
+from functools import cached_property
 from typing import Any, Literal
 
 from deadlock_core import Pattern
@@ -83,6 +84,45 @@ class Table:
     most: int | None = None
     inherits: bool = False
     """Whether an absent list means the node's own, and so differs from an empty one."""
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A fold under the first table. It has columns and lists for each node, or else one list."""
+
+    title: str
+    help: str
+    columns: tuple[Column, ...] = ()
+    tables: tuple[Table, ...] = ()
+    network_table: Table | None = None
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The cells of the network itself, the columns of the first table, and the folds under it."""
+
+    noun: str
+    closed: bool
+    """Routes are then probabilities that add up to 1, and otherwise percentages."""
+    settings: tuple[Column, ...]
+    columns: tuple[Column, ...]
+    routes: str
+    help: str
+    topics: tuple[Topic, ...] = ()
+
+    @cached_property
+    def node(self) -> Table:
+        """Every stored cell and every list of a node."""
+        columns = [*self.columns, *(c for topic in self.topics for c in topic.columns)]
+        stored = tuple(c for c in columns if c.kind != "question")
+        tables = tuple(table for topic in self.topics for table in topic.tables)
+        return Table("nodes", self.noun, columns=stored, tables=tables)
+
+    @cached_property
+    def network(self) -> Table:
+        """Every cell and every list of the network, but for its nodes."""
+        tables = tuple(topic.network_table for topic in self.topics if topic.network_table)
+        return Table("", "network", columns=self.settings, tables=tables)
 
 
 def per(unit: str) -> str:

@@ -12,11 +12,12 @@ from deadlock_core import DeadlockError, Network
 from deadlock_core.formats import write_network, write_template
 from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.values import MAX_NODES
+from deadlock_ui.editor.columns import Vocabulary
 from deadlock_ui.editor.draft import LONGEST_TEXT, Draft, read_draft
 from deadlock_ui.editor.files import KINDS, download
 from deadlock_ui.editor.reading import Reading, read
 from deadlock_ui.editor.time_unit import converted, relabelled, stated_unit
-from deadlock_ui.editor.vocabulary import TIME_UNITS, Vocabulary
+from deadlock_ui.editor.vocabulary import TIME_UNITS
 from deadlock_ui.editor.writing import draft_of, with_kept_numbers_shown
 from deadlock_ui.framework.controls import aria, button, data, widget
 from deadlock_ui.framework.link import Link

@@ -15,11 +15,10 @@ from deadlock_core.model.fields import fields_of
 from deadlock_core.model.routing import exit_share
 from deadlock_core.model.values import ROUNDING
 from deadlock_ui.editor import cells
-from deadlock_ui.editor.columns import Column, Table
+from deadlock_ui.editor.columns import Column, Table, Vocabulary
 from deadlock_ui.editor.draft import Draft, Row
 from deadlock_ui.editor.notes import notes_on
 from deadlock_ui.editor.patterns import read_pattern
-from deadlock_ui.editor.vocabulary import Vocabulary
 from deadlock_ui.editor.writing import rounded_stay
 
 Value = TypeVar("Value")

@@ -10,10 +10,9 @@ from deadlock_core import NetworkError, Node
 from deadlock_core.formats.quantities import Dimension, Quantity, time_unit_named
 from deadlock_core.model.fields import fields_of
 from deadlock_ui.editor import cells
-from deadlock_ui.editor.columns import Table
+from deadlock_ui.editor.columns import Table, Vocabulary
 from deadlock_ui.editor.draft import Draft, Row
 from deadlock_ui.editor.patterns import with_times_changed
-from deadlock_ui.editor.vocabulary import Vocabulary
 from deadlock_ui.editor.writing import rounded_stay
 from deadlock_ui.framework.fields import written
 

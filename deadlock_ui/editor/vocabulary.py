@@ -4,8 +4,7 @@ A column follows from its field's declaration. This file only places columns and
 A field of a node that it does not place appears under the planner's last topic, "More".
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 from deadlock_core import Network, Node
@@ -15,48 +14,8 @@ from deadlock_core.model.fields import fields_of
 from deadlock_core.model.groups import Group, GroupAtNode
 from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_core.model.values import MAX_DELAYS, MAX_GROUPS, SMALLEST
-from deadlock_ui.editor.columns import Column, Table, column, has_cell
+from deadlock_ui.editor.columns import Column, Table, Topic, Vocabulary, column, has_cell
 from deadlock_ui.editor.patterns import READY
-
-
-@dataclass(frozen=True)
-class Topic:
-    """A fold under the first table. It has columns and lists for each node, or else one list."""
-
-    title: str
-    help: str
-    columns: tuple[Column, ...] = ()
-    tables: tuple[Table, ...] = ()
-    network_table: Table | None = None
-
-
-@dataclass(frozen=True)
-class Vocabulary:
-    """The cells of the network itself, the columns of the first table, and the folds under it."""
-
-    noun: str
-    closed: bool
-    """Routes are then probabilities that add up to 1, and otherwise percentages."""
-    settings: tuple[Column, ...]
-    columns: tuple[Column, ...]
-    routes: str
-    help: str
-    topics: tuple[Topic, ...] = ()
-
-    @cached_property
-    def node(self) -> Table:
-        """Every stored cell and every list of a node."""
-        columns = [*self.columns, *(c for topic in self.topics for c in topic.columns)]
-        stored = tuple(c for c in columns if c.kind != "question")
-        tables = tuple(table for topic in self.topics for table in topic.tables)
-        return Table("nodes", self.noun, columns=stored, tables=tables)
-
-    @cached_property
-    def network(self) -> Table:
-        """Every cell and every list of the network, but for its nodes."""
-        tables = tuple(topic.network_table for topic in self.topics if topic.network_table)
-        return Table("", "network", columns=self.settings, tables=tables)
-
 
 TIME_UNITS = ("minute", "hour", "day", "week", "month", "year")
 _NETWORK, _NODE = fields_of(Network), fields_of(Node)

@@ -11,10 +11,9 @@ from deadlock_core.formats.quantities import time_unit_named
 from deadlock_core.model.fields import in_use
 from deadlock_core.model.fields import written as as_in_file
 from deadlock_ui.editor import cells
-from deadlock_ui.editor.columns import Column, Table
+from deadlock_ui.editor.columns import Column, Table, Vocabulary
 from deadlock_ui.editor.draft import Draft, Row
 from deadlock_ui.editor.patterns import pattern_text
-from deadlock_ui.editor.vocabulary import Vocabulary
 from deadlock_ui.framework.fields import written
 
 _ELSEWHERE = ("version", "nodes", "routing", "start")
