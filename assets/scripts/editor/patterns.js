@@ -5,6 +5,7 @@
 (() => {
   const { html } = deadlock;
   const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+  const MOST_UNFOLDED_STEPS = 24;
   const USUAL = { share: "100%", beds: "all", flag: "yes" };
   const LATER = { share: "120%", beds: "-2", flag: "no" };
   const partsOf = (text) => text.split(/[;\n]/).flatMap((part) => part.trim() || []);
@@ -77,7 +78,13 @@
       ];
     }
 
-    const detail = values ? [html("div", { class: "weekdays" }, DAYS.map(weekday))] : isReady ? [] : steps();
-    return ui.labelled("pattern", label, menu, ...detail, ui.problem(place), ui.note(place));
+    function detail() {
+      if (values) return [html("div", { class: "weekdays" }, DAYS.map(weekday))];
+      const count = text.split("=").length - 1;
+      if (isReady || count <= MOST_UNFOLDED_STEPS) return isReady ? [] : steps();
+      return [ui.fold(`${place} steps`, "more", `Its ${count} steps`, (at) => at === place, steps)];
+    }
+
+    return ui.labelled("pattern", label, menu, ...detail(), ui.problem(place), ui.note(place));
   };
 })();

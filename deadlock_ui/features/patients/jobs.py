@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from deadlock_core import Network, TooLargeError, changes
+from deadlock_core import Network, TooLargeError, UnsupportedError, changes
 from deadlock_core.formats.quantities import SECONDS
 from deadlock_core.model.calendar import in_the_long_run
 from deadlock_core.model.traffic import event_rate
@@ -42,6 +42,11 @@ def simulate_stretch(network: Network, weekday: int, seed: int, swap: Swap) -> S
     The hospital starts at its usual load, and first runs unseen for some weeks. If its queues
     then hold more patients than it has beds, and nothing limits them, an earlier week is shown.
     """
+    if not network.mechanism.after_service:
+        raise UnsupportedError(
+            f"This page shows patients who keep their bed while they wait, and the blocking here "
+            f"is {network.blocking}. Drop that setting in the planner's editor."
+        )
     if (beds := sum(node.servers or 0 for node in network.nodes)) > MAX_CUSTOMERS:
         raise TooLargeError(f"This page can show {MAX_CUSTOMERS:,} beds, not {beds:,}.")
     day = SECONDS["day"] / SECONDS[str(network.time_unit)]
