@@ -37,6 +37,7 @@ def forecast(
     seed: int = 0,
     swap: Swap = "deadlock",
     waits: Iterable[float] = (),
+    totals_from_first: bool = False,
     workers: int | None = None,
 ) -> Forecast:
     """The levels at each node through time, by simulation from the network's `start`.
@@ -51,6 +52,7 @@ def forecast(
         seed: The same seed gives the same result.
         swap: When blocked customers change places, as in `steady_state`.
         waits: Times T, for each of which the totals give the share who waited longer.
+        totals_from_first: Count the totals from the earliest of the times, and not from time 0.
         workers: How many threads, by default one for each core. It never changes the result.
 
     Raises:
@@ -92,6 +94,7 @@ def forecast(
         max_events=max_events,
         workers=checked_workers(workers),
         note=_assumptions(network),
+        totals_from_first=totals_from_first,
     )
 
 

@@ -20,7 +20,8 @@ class NodeForecast(Levels):
     """By the name of a level and then by percentile: the band in which single runs lie. It shows
     what chance can do, and unlike the `margins` of the means it does not shrink with more runs."""
     totals: Mapping[str, Estimate]
-    """From time 0 to the last time. Counts: `arrivals` from outside, `turned_away`, `gave_up`,
+    """From time 0, or if asked the first time, to the last.
+    Counts: `arrivals` from outside, `turned_away`, `gave_up`,
     `admissions`, `overflowed` and `departures`. Patients times time: `occupied_time`,
     `blocked_time`, `delayed_time`, `queued_time` and `listed_time`. Also `open_time` and `cost`.
     `mean_wait`, `chance_of_waiting` and `waits_over[T]` are over those who were given a bed, and so

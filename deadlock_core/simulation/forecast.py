@@ -54,6 +54,7 @@ def simulate_forecast(
     max_events: int,
     workers: int | None,
     note: str | None,
+    totals_from_first: bool = False,
 ) -> Forecast:
     """The levels at these times, in the order given. No run may take more than `max_events`."""
     moments, order = np.unique(times, return_inverse=True)
@@ -62,7 +63,7 @@ def simulate_forecast(
     pieces = min(runs, available_cores() * _PIECES_PER_WORKER)
     edges = [runs * piece // pieces for piece in range(pieces + 1)]
     tasks = [
-        _follow(setup, moments, range(*ends), seed, waits, max_events, levels)
+        _follow(setup, moments, range(*ends), seed, waits, max_events, levels, totals_from_first)
         for ends in pairwise(edges)
     ]
     by_run = [run for piece in complete(tasks, workers) for run in piece]
@@ -98,6 +99,7 @@ def _follow(
     waits: Sequence[float],
     max_events: int,
     levels: NDArray[np.float32],
+    totals_from_first: bool,
 ) -> Task[list[dict[str, Floats]]]:
     """Fill in the `levels` of some runs, and return the totals of each by node."""
     room = FIRST_ROOM
@@ -107,7 +109,7 @@ def _follow(
         run = runs[len(totals)]
         engine = engine._replace(statistics=setup.statistics(waits))
         begin(engine, np.uint64(seed), run)
-        done, clock = 0, engine.clock[0]
+        done, clock, earlier = 0, engine.clock[0], None
         while done < len(times) and clock["status"] == RUNNING:
             if clock["events"] >= max_events:
                 raise TooLargeError(
@@ -115,14 +117,20 @@ def _follow(
                     "Ask for an earlier time, or for fewer runs."
                 )
             last_event = int(clock["events"]) + events_per_call(engine)
-            done = _observe(engine, times, levels[run], done, last_event)
+            warming_up = totals_from_first and not done
+            done = _observe(
+                engine, times[:1] if warming_up else times, levels[run], done, last_event
+            )
+            if warming_up and done:
+                earlier = take_snapshot(engine)
             yield (len(totals) + clock["now"] / (times[-1] or 1)) / len(runs)
         setup.require_defined(engine)
         if clock["status"] == OUT_OF_ROOM:
             room = setup.more_room(engine, room)
             engine = setup.engine(room)
         else:
-            totals.append(_totals_by_node(setup, take_snapshot(engine), waits))
+            whole = take_snapshot(engine)
+            totals.append(_totals_by_node(setup, whole.since(earlier) if earlier else whole, waits))
     return totals
 
 

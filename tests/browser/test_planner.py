@@ -1,175 +1,134 @@
-import json
+"""A planner's tasks: reading a link, comparing options, looking ahead, asking and printing."""
+
+import io
+import re
+from datetime import date
 from itertools import combinations
+from urllib.parse import urlencode
 
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 from pytest import approx
 
 from deadlock_core import Network, Node, presets, steady_state
+from deadlock_ui.features.planner.options import Change
 from deadlock_ui.features.planner.plan import BASELINE
 from tests.dashboard import box, settle, traces
+from tests.planner.hospitals import erlang_loss, pathway, ward
+from tests.planner.views import values_of
 
-WARD = b"Name;Arrival rate;Mean stay;Beds;Willingness\n<b>Ward</b>;2,0;3;6;\n"
+PHONE = {"width": 390, "height": 800}
 
 
-def cell(page, place, editor="baseline"):
-    return page.locator(f"#planner-{editor} [data-place='{place}']")
+def opened(visit, *cases, wait=True, viewport=None, **values):
+    options = {"viewport": viewport} if viewport else {}
+    return visit(f"/planner#{urlencode(values_of(*cases, **values))}", wait=wait, **options)
 
 
 def press(page, name):
     page.get_by_role("button", name=name).first.click()
 
 
-def upload(page, name, content, editor="The baseline"):
-    with page.expect_file_chooser() as chooser:
-        press(page.get_by_role("group", name=editor), "Open a file")
-    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
-    return page.get_by_role("dialog")
+def row(page, title):
+    return page.locator(".comparison tr", has=page.get_by_role("rowheader", name=title))
 
 
-def test_typing_is_never_lost_and_a_what_if_travels_in_the_link(visit):
-    page = visit("/planner")
-    exact = steady_state(presets.hospital_and_community(), swap="loop")
-    blocked = [node.mean_blocked for node in exact.nodes]
-    expect(page.locator("#blocked-beds")).to_have_text(f"{sum(blocked):.2f}")
-    assert traces(page, "planner-blocked")["Baseline"]["x"] == approx(blocked)
-
-    press(page, "Add a what-if")
-    beds = cell(page, "1.servers", "what-if")
-    beds.fill("2x")
-    beds.press("ArrowLeft")
-    expect(beds).to_have_accessible_description('"2x" is not a number. Write one such as 2.5.')
-    page.keyboard.type("4")
-    expect(page.locator("#planner-answer")).to_contain_text('"24x" is not a number')
-    page.reload()
-    expect(beds).to_have_value("24x")
-    beds.fill("24")
-    expect(page.locator("#changes")).to_have_text("Community care: beds 22 → 24")
-    shared = page.url
-    page.go_back()
-    expect(beds).to_have_value("24x")
-
-    other = visit(shared, viewport={"width": 390, "height": 800})
-    better = presets.hospital_and_community().with_value("Community care.servers", 24)
-    after = sum(node.mean_blocked for node in steady_state(better, swap="loop").nodes)
-    expect(other.locator("#blocked-beds-what-if")).to_have_text(f"{after:.2f}")
-    expect(other.locator(".difference").first).to_contain_text(
-        f"−{365 * (sum(blocked) - after):.0f}"
-    )
-    expect(cell(other, "0.name")).to_be_hidden()
-    assert other.evaluate("document.documentElement.scrollWidth") == 390
+def workbook(page):
+    with page.expect_download(timeout=120_000) as saved:
+        press(page, "Download the workbook")
+    return saved.value.path().read_bytes()
 
 
-def test_an_uploaded_ward_is_edited_advised_on_and_downloaded(visit):
-    page = visit("/planner")
-    page.get_by_text("Edit the baseline").click()
-    press(upload(page, "ward.csv", WARD), "Use this file")
-    # Erlang's loss formula gives 26.5% for a load of 6 on 6 beds, and needs 10 beds for 5%.
-    expect(page.locator(".plan-summary")).to_contain_text("26.5% of new patients are turned away")
-    expect(page.locator(".plan-summary")).to_contain_text("all at <b>Ward</b>")
+def test_a_phone_leads_from_the_home_page_to_the_findings_in_plain_words(visit):
+    page = visit("/", viewport=PHONE)
+    page.get_by_role("link", name="Open the planner").click()
+    expect(page.locator("#finding")).to_be_in_viewport()
+    expect(page.get_by_text("The typical week")).to_be_visible()
+    expect(page.locator("#outlook")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    assert not re.search("budget|coxian|seed|server|node", page.inner_text("main"), re.I)
+    press(page, "Pages")
+    for link in page.locator("nav a").all():
+        expect(link).to_be_in_viewport(ratio=1)
 
-    press(page, "Add a unit")
-    page.keyboard.type("Rehab")
-    press(page, "Add a route")
-    page.keyboard.type("30")
-    expect(page.locator("#planner-baseline .remainder").first).to_have_text("70% go home")
-    with page.expect_download() as saved:
-        press(page, "Save as JSON")
-    network = json.loads(saved.value.path().read_text())
-    assert ([node["name"] for node in network["nodes"]], network["routing"]) == (
-        ["<b>Ward</b>", "Rehab"],
-        [[0, 0.3], [0, 0]],
-    )
-    page.get_by_role("group", name="Rehab").get_by_role("button", name="Remove").click()
-    expect(page.locator("#planner-baseline .remainder")).to_have_text("100% go home")
 
-    box(page, "turned").fill("5")
+def test_a_long_queue_is_the_headline_above_a_pathway_drawn_from_left_to_right(visit):
+    page = opened(visit, pathway(), wait=False)
+    expect(page.locator(".plan-summary .headline")).to_contain_text("waiting for a bed in ED")
+    boxes = page.locator("#findings .flow .box")
+    expect(boxes).to_have_count(4)
+    lefts = boxes.evaluate_all("boxes => boxes.map((box) => box.getBoundingClientRect().x)")
+    assert lefts == sorted(set(lefts))
+
+
+def test_several_numbers_of_beds_are_compared_named_and_plotted(visit):
+    page = opened(visit, ward(bed_cost=100))
+    page.get_by_label("How many").first.fill("one")
+    page.keyboard.press("Enter")
+    expect(page.locator(".option-maker")).to_contain_text("Enter a whole number of beds")
+    page.get_by_label("How many").first.fill("1, 2 or 3")
+    page.keyboard.press("Enter")
+    lost = [f"{2 * 365 * erlang_loss(6, beds):.3g}" for beds in (6, 7, 8, 9)]
+    expect(row(page, "turned away a year").locator("td")).to_contain_text(lost)
+    expect(row(page, "Cost of beds")).to_contain_text("+109,500")
+
+    page.get_by_label("Name of option 3").fill("New <b>wing</b>")
+    page.keyboard.press("Enter")
+    press(page, "Remove +1 bed")
+    names = ["On average", "Baseline", "+2 beds at Ward", "New <b>wing</b>"]
+    expect(page.locator(".comparison thead th")).to_have_text(names)
+    page.get_by_label("Vary the beds of").select_option("Ward")
+    expect(page.locator(".chart[data-name=planner-curve]")).to_be_visible()
+
+    other = visit(page.url, viewport=PHONE)
+    expect(other.locator(".comparison thead th")).to_have_text(names)
+    curve = next(iter(traces(other, "planner-curve").values()))
+    assert curve["y"] == approx([100 * erlang_loss(6, beds) for beds in curve["x"]])
+    assert other.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+
+
+def test_a_link_with_one_edited_what_if_opens_as_an_option(visit):
+    baseline = presets.hospital_and_community()
+    cases = baseline, baseline.with_value("Community care.servers", 24)
+    page = opened(visit, *cases)
+    blocked = [sum(n.mean_blocked for n in steady_state(c, swap="loop").nodes) for c in cases]
+    expect(row(page, "Blocked beds").locator("td")).to_contain_text([f"{b:.2f}" for b in blocked])
+    expect(page.locator(".gridlock")).to_contain_text("Swaps a year")
+
+
+def test_a_winter_and_a_closure_show_in_the_weeks_ahead(visit):
+    page = opened(visit, ward(servers=12, queue_capacity=None))
+    expect(box(page, "surge")).to_be_hidden()
+    page.get_by_role("radio", name="Both").click()
+    box(page, "surge").fill("50")
+    box(page, "closed").fill("6")
+    event = "50% more demand and 6 beds closed at Ward in weeks 3 to 10"
+    expect(page.locator("#outlook")).to_contain_text(event)
+    settle(page)
+    # For eight weeks three patients come each day and two leave.
+    assert traces(page, "planner-ahead-queued")["Baseline"]["y"][70] == approx(56, rel=0.15)
+
+
+def test_an_overloaded_ward_shows_its_growing_queue_and_is_advised_on_and_printed(visit):
+    page = opened(visit, ward(servers=5, queue_capacity=None), [Change("demand", "", 15)])
+    expect(page.locator(".plan-summary")).to_contain_text("overloaded: the queue for Ward")
+    expect(page.locator(".plan-summary .chart")).to_be_visible()
+    page.get_by_label("What matters").select_option("Occupancy")
+    box(page, "full").fill("70")
     press(page, "How few extra beds")
     expect(page.locator("#advice")).to_have_text("4 beds")
-    press(page, "Take this as the what-if")
-    expect(page.locator("#changes")).to_have_text("<b>Ward</b>: beds 6 → 10")
-    with page.expect_download(timeout=60_000) as saved:
-        press(page, "Download the workbook")
-    with saved.value.path().open("rb") as file:
-        assert ("Extra beds at <b>Ward</b>", 4) in [
-            r[:2] for r in load_workbook(file)["Advice"].values
-        ]
+    press(page, "Add this as an option")
+    expect(row(page, "Share of beds in use")).to_contain_text(re.compile(r"6[67]\.\d%"))
+    rows = load_workbook(io.BytesIO(workbook(page)))["Advice"].values
+    assert ("Extra beds at Ward", 4) in [cells[:2] for cells in rows]
 
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
-    expect(page.get_by_role("heading", name="Inputs: what-if")).to_be_visible()
-    expect(cell(page, "0.name")).to_be_hidden()
-    page.emulate_media(media="screen")
-    page.get_by_role("link", name="Explore the what-if's time to gridlock").click()
-    settle(page)
-    expect(box(page, "c1")).to_have_value("10")
-
-
-def with_what_if(visit):
-    page = visit("/planner")
-    press(page, "Add a what-if")
-    cell(page, "1.servers", "what-if").fill("24")
-    expect(page.locator("#changes")).to_have_text("Community care: beds 22 → 24")
-    page.get_by_text("Edit the baseline").click()
-    return page
-
-
-def test_edits_of_the_baseline_carry_into_cells_that_the_what_if_left_alone(visit):
-    page = with_what_if(visit)
-    changes = page.locator("#changes")
-    for place, text in (
-        ("0.servers", "30"),
-        ("1.name", ""),
-        ("1.name", "Rehab"),
-        ("0.routes.0", "20"),
-    ):
-        cell(page, place).fill(text)
-        expect(cell(page, place, "what-if")).to_have_value(text)
-    expect(changes).to_have_text("Rehab: beds 22 → 24")
-    page.go_back()
-    expect(cell(page, "0.routes.0", "what-if")).to_have_value("25")
-
-    # Passing through the what-if's own value does not take the cell over.
-    cell(page, "1.servers").fill("24")
-    expect(page.locator(".plan-summary")).to_contain_text("So far it is a copy")
-    cell(page, "1.servers").fill("20")
-    expect(changes).to_have_text("Rehab: beds 20 → 24")
-
-    baseline = page.locator("#planner-baseline")
-    press(baseline, "Add a unit")
-    cell(page, "2.name").fill("Hostel")
-    cell(page, "2.arrivals").fill("1")
-    cell(page, "2.add").click()
-    cell(page, "2.routes.0.to").focus()
-    cell(page, "2.routes.0.to").select_option(label="Rehab")
-    cell(page, "2.routes.0").fill("10")
-    baseline.get_by_role("group", name="Hospital").locator(".remove").click()
-    expect(page.locator(".plan-summary")).to_contain_text("of 34 beds")
-    expect(changes).to_have_text("Rehab: beds 20 → 24")
-    expect(cell(page, "1.routes.0", "what-if")).to_have_value("10")
-
-
-def test_files_say_what_becomes_of_the_what_if(visit):
-    page = with_what_if(visit)
-    with page.expect_download(timeout=60_000) as saved:
-        press(page, "Download the workbook")
-    workbook = saved.value.path().read_bytes()
-    summary = page.locator(".plan-summary")
-
-    reply = upload(page, "ward.csv", WARD)
-    expect(reply).to_contain_text("Left as it was")
-    press(reply, "afresh too")
-    expect(summary).to_contain_text("So far it is a copy")
-    expect(reply).to_be_hidden()
-
-    upload(page, "results.xlsx", workbook)
-    expect(reply).to_contain_text("is read too")
-    press(reply, "Use this file")
-    expect(page.locator("#changes")).to_have_text("Community care: beds 22 → 24")
-
-    press(page, "Start afresh from the baseline")
-    expect(summary).to_contain_text("So far it is a copy")
-    press(upload(page, "results.xlsx", workbook, "The what-if"), "Use this file")
-    expect(page.locator("#changes")).to_have_text("Community care: beds 22 → 24")
+    expect(page.get_by_text(re.compile(f"Printed on .* {date.today().year}"))).to_be_visible()
+    expect(page.get_by_role("link", name=page.url)).to_be_visible()
+    expect(page.get_by_text("The target is a bed within 4 hours")).to_be_visible()
+    expect(page.locator(".chart-legend").first).to_be_visible()
+    expect(page.locator(".option-maker")).to_be_hidden()
 
 
 def test_the_labels_of_two_way_transfers_stay_apart(visit):

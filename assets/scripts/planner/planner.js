@@ -1,31 +1,55 @@
-// The planner's what-if, its workbook, and its charts on paper.
+// The planner's list of contents, its workbook, and its report on paper.
 "use strict";
 
-deadlock.actions.addWhatIf = (button) => {
-  deadlock.actions.editorCopy(button);
-  for (const fold of button.parentElement.querySelectorAll(".fold")) fold.open = fold.matches(".what-if");
-  document.querySelector(".fold.what-if summary").focus();
-};
+(() => {
+  const { html } = deadlock;
 
-deadlock.actions.removeWhatIf = (button) => {
-  const fold = button.closest(".fold");
-  deadlock.link.change({ [button.dataset.whatif]: "" });
-  fold.open = false;
-  fold.parentElement.querySelector("summary").focus();
-};
+  deadlock.widgets.contents = (element, sections) => {
+    const buttons = Object.entries(sections).map(([id, words]) =>
+      html("button", { type: "button", "data-reveal": id }, words),
+    );
+    element.replaceChildren(...buttons);
+    markSection();
+  };
 
-// The server sends this while the workbook's results are not ready, so that the browser asks again.
-deadlock.widgets.pressAgain = (_, { button }) => {
-  clearTimeout(deadlock.widgets.pressAgain.timer);
-  deadlock.widgets.pressAgain.timer = setTimeout(() => document.getElementById(button)?.click(), 400);
-};
-
-// Plotly does not draw again for the width of the paper, but a view box lets each chart shrink to it.
-window.addEventListener("beforeprint", () => {
-  for (const layer of document.querySelectorAll(".planner .main-svg")) {
-    layer.setAttribute("viewBox", `0 0 ${layer.getAttribute("width")} ${layer.getAttribute("height")}`);
+  function markSection() {
+    const buttons = [...document.querySelectorAll(".planner .contents button")];
+    const top = ({ dataset }) => document.getElementById(dataset.reveal)?.getBoundingClientRect().top;
+    const current = buttons.findLast((button) => top(button) < innerHeight / 3) ?? buttons[0];
+    for (const button of buttons) button.ariaCurrent = button === current ? "true" : null;
   }
-});
-window.addEventListener("afterprint", () => {
-  for (const layer of document.querySelectorAll(".planner .main-svg")) layer.removeAttribute("viewBox");
-});
+  addEventListener("scroll", markSection, { passive: true });
+
+  // The server sends this while the workbook's results are not ready, so that the browser asks again.
+  deadlock.widgets.pressAgain = (_, { button }) => {
+    clearTimeout(deadlock.widgets.pressAgain.timer);
+    deadlock.widgets.pressAgain.timer = setTimeout(() => document.getElementById(button)?.click(), 400);
+  };
+
+  deadlock.widgets.reportDate = (element) =>
+    element.replaceChildren(`Printed on ${new Date().toLocaleDateString("en-GB", { dateStyle: "long" })}`);
+  deadlock.widgets.reportLink = (element) =>
+    element.replaceChildren(
+      html("strong", {}, "This link opens the report again, with all its inputs: "),
+      html("a", { href: location.href }, location.href),
+    );
+
+  const all = (selector) => document.querySelectorAll(`.planner ${selector}`);
+  let unfolded = [];
+
+  addEventListener("beforeprint", () => {
+    for (const element of all(".printed")) deadlock.widgets[element.dataset.widget](element);
+    unfolded = [...all(".appendix:not([open])")];
+    for (const fold of unfolded) fold.open = true;
+    // Plotly does not draw again for the width of the paper, but a view box lets a chart shrink to it.
+    for (const layer of all(".main-svg")) {
+      const width = layer.getAttribute("width");
+      layer.setAttribute("viewBox", `0 0 ${width} ${layer.getAttribute("height")}`);
+      layer.style.setProperty("--drawn", width);
+    }
+  });
+  addEventListener("afterprint", () => {
+    for (const fold of unfolded) fold.open = false;
+    for (const layer of all(".main-svg")) layer.removeAttribute("viewBox");
+  });
+})();

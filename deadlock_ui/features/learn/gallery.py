@@ -4,6 +4,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from deadlock_core import presets
+from deadlock_ui.features.planner.plan import BASELINE
 from deadlock_ui.features.scenario.form import own_values
 
 
@@ -18,6 +19,7 @@ class Paper(NamedTuple):
 _BAULKING = "/baulking?network=one-node&lambda1=3&mu1=3&c1=1&n1=2&r11=0.6&beta1=0.5"
 _CYCLE = "/vacations?network=one-node&c1=1&n1=6&on1=10&off1=5"
 _VACATIONS = f"{_CYCLE}&lambda1=2&mu1=4&r11=0.2"
+_HOSPITAL = BASELINE.values(presets.hospital_and_community())
 _RING = "/closed?network=ring&nodes=3"
 _RISE_AND_FALL = f"{_RING}&mu1=3&b1=4&mu2=2&b2=6&mu3=4&b3=5&k=8"
 
@@ -27,7 +29,7 @@ PAPERS = (
         "Palmer, Harper and Knight (2017)",
         (
             ("Figure 1", "Two nodes in deadlock", "/digraph?scene=figure-1"),
-            ("Figure 2", "A hospital and community care", "/planner"),
+            ("Figure 2", "A hospital and community care", f"/planner#{urlencode(_HOSPITAL)}"),
             ("Figure 3", "State digraphs as a network runs", "/digraph?network=two-node"),
             ("Figure 4", "A deadlock that Theorem 2 misses", "/digraph?scene=counter-example"),
             ("Figures 5–7", "One node with a self-loop", "/?network=one-node&check=mu1"),

@@ -1,22 +1,31 @@
-"""The computations behind the planner's page."""
+"""The computations behind the planner's page that are more than one call of the library."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from deadlock_core import Figures, Network, compare_networks, network_figures
+from deadlock_core import DeadlockError, Forecast, Network, forecast
+from deadlock_core.progress import portion
 from deadlock_core.results.long_run import Swap
 
 
-@dataclass(frozen=True)
-class Totals:
-    """The figures of a baseline and of its what-if, if it has one, and the change between them."""
-
-    figures: tuple[Figures, ...]
-    change: Figures | None = None
-
-
-def totals(networks: tuple[Network, ...], swap: Swap, seed: int, effort: int) -> Totals:
-    """The figures of one network or of two, each from one solution or one set of runs."""
-    if len(networks) == 1:
-        return Totals((network_figures(networks[0], swap=swap, seed=seed, effort=effort),))
-    found = compare_networks(*networks, swap=swap, seed=seed, effort=effort)
-    return Totals((found.baseline, found.what_if), found.change)
+def forecasts(
+    cases: Sequence[tuple[Network, Sequence[float]]], wait: float, runs: int, swap: Swap, seed: int
+) -> list[Forecast | str]:
+    """A forecast of each network over its times, on the same random numbers, or why it has none."""
+    found: list[Forecast | str] = []
+    for index, (network, times) in enumerate(cases):
+        with portion(index / len(cases), (index + 1) / len(cases)):
+            try:
+                found.append(
+                    forecast(
+                        network,
+                        times,
+                        runs=runs,
+                        seed=seed,
+                        swap=swap,
+                        waits=[wait],
+                        totals_from_first=True,
+                    )
+                )
+            except DeadlockError as error:
+                found.append(str(error))
+    return found

@@ -1,26 +1,26 @@
-"""What a link to the planner asks: a baseline, perhaps a what-if, and the assumptions of both."""
+"""What a link to the planner asks: a baseline, its options, and the assumptions of them all."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from deadlock_core import DeadlockError, Network, presets
 from deadlock_core.results.long_run import Swap
 from deadlock_ui.editor.editor import Editor
 from deadlock_ui.editor.vocabulary import PLANNER
+from deadlock_ui.features.planner.options import LONGEST_NAME, SLOTS, Change, Slot
+from deadlock_ui.features.planner.words import days, plainly
 from deadlock_ui.framework.fields import SEED, Choice, Number
 from deadlock_ui.framework.link import Link
 
-WHAT_IF_SHEET = "What-if"
-WHAT_IF = Editor("planner-what-if", "whatif", PLANNER, None, "The what-if", sheet=WHAT_IF_SHEET)
 BASELINE = Editor(
     "planner-baseline",
     "base",
     PLANNER,
-    presets.hospital_and_community(),
+    presets.general_hospital(),
     "The baseline",
-    followers=[WHAT_IF],
+    followers=[slot.editor for slot in SLOTS],
 )
-LABELS = ("Baseline", "What-if")
-
+WITHIN = Number("within", "Target time to a bed, in hours", 4, 0.01, 100_000)
 SWAP = Choice(
     "swap",
     "When patients wait for each other's beds, staff swap them",
@@ -32,43 +32,52 @@ EFFORT = Choice(
     "effort",
     "Effort of simulations",
     {"1": "Usual", "4": "Thorough"},
-    help="Thorough takes four times as long, and halves the noise.",
+    help="Thorough takes four times as long, and halves the intervals.",
 )
 YEARS = Number(
-    "years", "Years to look ahead", 1, 0.001, 1000, help="For the risk of gridlock, from empty."
+    "years", "Years to look ahead", 1, 0.001, 1000, help="For the risk of gridlock alone."
 )
 
-_DAYS_A_YEAR = 365
+DAYS_A_YEAR = 365
 _DAYS = {
     "minute": 1 / 1440,
     "hour": 1 / 24,
     "day": 1,
     "week": 7,
-    "month": _DAYS_A_YEAR / 12,
-    "year": _DAYS_A_YEAR,
+    "month": DAYS_A_YEAR / 12,
+    "year": DAYS_A_YEAR,
 }
+_MOST_IN_A_NAME = 2
+
+
+@dataclass(frozen=True)
+class Case:
+    """The baseline or an option. An option that cannot be built has a `problem` and no network."""
+
+    name: str
+    network: Network | None
+    slot: Slot | None = None
+    changes: tuple[Change, ...] = ()
+    problem: str | None = None
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The baseline and then the what-if, if there is one. Both are in one known unit of time."""
+    """The baseline and its options, all in one known unit of time."""
 
-    networks: tuple[Network, ...]
+    baseline: Network
+    options: tuple[Case, ...]
+    within: float
+    """The target time to a bed, in hours."""
     swap: Swap
     seed: int
     effort: int
-    years: float
     assumes_days: bool
 
     @property
-    def baseline(self) -> Network:
-        """The network as it is today."""
-        return self.networks[0]
-
-    @property
-    def compares(self) -> bool:
-        """Whether there is a what-if."""
-        return len(self.networks) > 1
+    def cases(self) -> tuple[Case, ...]:
+        """The baseline, and then the options."""
+        return (Case("Baseline", self.baseline), *self.options)
 
     @property
     def unit(self) -> str:
@@ -83,39 +92,79 @@ class Plan:
     @property
     def year(self) -> float:
         """A year, in the unit of time."""
-        return _DAYS_A_YEAR / _DAYS[self.unit]
+        return DAYS_A_YEAR * self.day
 
     @property
-    def days_a_year(self) -> int:
-        """The bed-days in a year of one bed."""
-        return _DAYS_A_YEAR
+    def wait(self) -> float:
+        """The target time to a bed, in the unit of time."""
+        return self.within / 24 * self.day
 
     @property
-    def horizon(self) -> float:
-        """How far ahead gridlock is looked for, in the unit of time."""
-        return self.years * self.year
+    def target_time(self) -> str:
+        """The target time in words: `4 hours`."""
+        if self.within >= 48 and self.within % 24 == 0:
+            return f"{self.within / 24:g} days"
+        return f"{self.within:g} hour{'s' * (self.within != 1)}"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments that every simulation of the plan takes."""
+        return {"swap": self.swap, "seed": self.seed, "effort": self.effort}
+
+    def duration(self, time: float) -> str:
+        """A time of the network in words."""
+        return days(time / self.day)
 
 
 def read_plan(link: Link, *, alone: bool = False) -> Plan:
-    """The plan in a link. With `alone`, the what-if is left out, even if it has a mistake."""
-    typed = [BASELINE.network(link)]
-    if not alone and WHAT_IF.read(link):
-        typed.append(WHAT_IF.network(link))
-    networks = tuple(Network(**dict(n) | {"time_unit": n.time_unit or "day"}) for n in typed)
-    first, last = networks[0].time_unit, networks[-1].time_unit
-    if first not in _DAYS or first != last:
+    """The plan in a link, or with `alone` its baseline. Only the baseline's mistakes raise."""
+    typed = BASELINE.network(link)
+    baseline = _in_days(typed)
+    if baseline.time_unit not in _DAYS:
         raise DeadlockError(
-            f"The baseline counts time in {first}s and the what-if in {last}s. "
-            "Give both in the same unit."
+            f"Time is counted in {baseline.time_unit}. Choose a unit in the editor."
         )
-    for label, network in zip(LABELS, networks, strict=False):
-        if not any(node.arrival_rate for node in network.nodes):
-            raise DeadlockError(f"Nobody comes to the {label.lower()}. Give a unit admissions.")
+    used = [] if alone else [slot for slot in SLOTS if slot.is_used(link)]
+    options: list[Case] = []
+    for slot in used:
+        options.append(_option(link, slot, baseline, {"Baseline", *(o.name for o in options)}))
     return Plan(
-        networks=networks,
+        baseline=baseline,
+        options=tuple(options),
+        within=link.number(WITHIN),
         swap="loop" if link.choice(SWAP) == "loop" else "deadlock",
         seed=link.whole(SEED),
         effort=int(link.choice(EFFORT)),
-        years=link.number(YEARS),
-        assumes_days=any(network.time_unit is None for network in typed),
+        assumes_days=typed.time_unit is None,
     )
+
+
+def _in_days(network: Network) -> Network:
+    return network if network.time_unit else Network(**dict(network) | {"time_unit": "day"})
+
+
+def _option(link: Link, slot: Slot, baseline: Network, taken: set[str]) -> Case:
+    name, made = "", []
+    network: Network | None = None
+    problem = None
+    try:
+        made = slot.changes(link)
+        network = baseline
+        if slot.editor.read(link):
+            network = _in_days(slot.editor.network(link))
+            name = (network.name or "") if network.name != baseline.name else ""
+        elif len(made) <= _MOST_IN_A_NAME:
+            name = ", ".join(map(str, made))
+        if network.time_unit != baseline.time_unit:
+            raise DeadlockError(
+                f"It counts time in {network.time_unit}s and the baseline in "
+                f"{baseline.time_unit}s. Give both in the same unit."
+            )
+        for change in made:
+            network = change.applied_to(network)
+    except DeadlockError as error:
+        network, problem = None, plainly(str(error))
+    name = (link.text(slot.name_key).strip() or name or slot.editor.label)[:LONGEST_NAME]
+    while name in taken:
+        name += f" ({slot.number})"
+    return Case(name, network, slot, tuple(made), problem)

@@ -1,105 +1,85 @@
-"""The results of a plan, and each unit's figures in beds, days and years."""
+"""The long run of a plan's cases: a first figure at once, and better ones as they come."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from deadlock_core import DeadlockRisk, Node, NodeMeasures, deadlock_risk
-from deadlock_ui.features.planner.jobs import Totals, totals
-from deadlock_ui.features.planner.plan import Plan
-from deadlock_ui.features.planner.words import plain_refusals
-from deadlock_ui.jobs.asking import ask, ask_all
-from deadlock_ui.jobs.job import long
-
-
-@dataclass(frozen=True)
-class Figure:
-    """A value, and the half-width of its 95% interval if it is simulated."""
-
-    value: float
-    margin: float | None = None
+from deadlock_core import DeadlockError, Figures, Network, Option, compare_options
+from deadlock_core.advice.figures import STAGES
+from deadlock_ui.features.planner.plan import Case, Plan
+from deadlock_ui.features.planner.words import plain_refusals, plainly
+from deadlock_ui.jobs.asking import ask_in_stages
+from deadlock_ui.jobs.job import long, quick
 
 
 @dataclass(frozen=True)
-class Unit:
-    """The long run of one unit. A figure that makes no sense for it is None."""
+class Result:
+    """The figures of one case and their change from the baseline, or why it has none."""
 
-    node: Node
-    patients: Figure | None
-    occupancy: Figure | None
-    """The share of beds taken, whether blocked or not."""
-    blocked: Figure | None
-    bed_days: Figure | None
-    turned_away: Figure | None
-    moving_on: Figure | None
-    """Patients a day."""
-    delay: Figure | None
-    """In hours, over all patients, whether they wait or not."""
-    measures: NodeMeasures
-
-    @property
-    def blocked_beds(self) -> float:
-        """The mean number of blocked beds."""
-        return self.blocked.value if self.blocked else 0.0
-
-    @property
-    def taken_beds(self) -> float:
-        """The mean number of beds that hold a patient."""
-        if self.node.servers and self.occupancy:
-            return self.node.servers * self.occupancy.value
-        return self.patients.value if self.patients else 0.0
+    case: Case
+    figures: Figures | None = None
+    change: Figures | None = None
+    problem: str | None = None
+    overloaded: str | None = None
+    """The unit whose queue grows without end, if that is the problem."""
 
 
 @dataclass(frozen=True)
 class Results:
-    """The long run of the baseline and of any what-if: as a whole, and unit by unit."""
+    """A result for each case, the baseline first. Unless `final`, better ones are on their way."""
 
-    totals: Totals
-    units: tuple[tuple[Unit, ...], ...]
-
-    @property
-    def notes(self) -> list[str]:
-        """Whatever a reader must know to trust the results."""
-        return sorted({found.note for found in self.totals.figures if found.note})
+    cases: tuple[Result, ...]
+    final: bool
 
     @property
-    def kinds(self) -> list[str]:
-        """Whether each case is "exact" or "simulated"."""
-        return [found.blocked_beds.kind for found in self.totals.figures]
+    def baseline(self) -> Result:
+        """The result of the hospital as it is."""
+        return self.cases[0]
+
+    @property
+    def solved(self) -> list[tuple[Case, Network, Figures]]:
+        """The cases that have figures."""
+        return [
+            (found.case, found.case.network, found.figures)
+            for found in self.cases
+            if found.figures and found.case.network
+        ]
 
 
 def ask_results(plan: Plan) -> Results:
-    """The long run of a plan."""
-    with plain_refusals():
-        whole = ask(long(totals, plan.networks, plan.swap, plan.seed, plan.effort))
-    units = tuple(
-        tuple(_unit(plan, *pair) for pair in zip(network.nodes, found.nodes, strict=True))
-        for network, found in zip(plan.networks, whole.figures, strict=True)
+    """The best results so far. A case that fails leaves the others standing."""
+    # Numbers stand for the names, so that renaming an option computes nothing anew.
+    networks = {str(k): case.network for k, case in enumerate(plan.options, 1) if case.network}
+    found, final = ask_refined(plan, compare_options, plan.baseline, networks)
+    answers = iter(found)
+    cases = tuple(
+        _result(case, next(answers)) if case.network else Result(case, problem=case.problem)
+        for case in plan.cases
     )
-    return Results(whole, units)
+    if len(cases) == 1 and cases[0].problem and not cases[0].overloaded:
+        raise DeadlockError(cases[0].problem)
+    return Results(cases, final)
 
 
-def ask_risks(plan: Plan) -> list[DeadlockRisk]:
-    """The risk of gridlock in the baseline and in any what-if."""
+def ask_refined(
+    plan: Plan, function: Callable[..., Sequence[Option]], *arguments: Any
+) -> tuple[Sequence[Option], bool]:
+    """The best answer so far of a function that compares networks, and whether it is final."""
+    settings = plan.settings | {"wait": plan.wait}
     jobs = [
-        long(deadlock_risk, network, plan.horizon, seed=plan.seed, effort=plan.effort)
-        for network in plan.networks
+        (long if number else quick)(function, *arguments, **settings | stage)
+        for number, stage in enumerate(STAGES)
     ]
     with plain_refusals():
-        return ask_all(jobs)
+        return ask_in_stages(jobs, _all_exact)
 
 
-def _unit(plan: Plan, node: Node, measures: NodeMeasures) -> Unit:
-    def figure(name: str, factor: float = 1) -> Figure | None:
-        value, margin = getattr(measures, name), measures.margins.get(name)
-        return None if value is None else Figure(factor * value, margin and factor * margin)
+def _all_exact(options: Sequence[Option]) -> bool:
+    return all(option.figures and option.figures.simulated_time is None for option in options)
 
-    return Unit(
-        node=node,
-        patients=figure("mean_customers"),
-        occupancy=figure("total_utilisation") if node.servers else None,
-        blocked=figure("mean_blocked"),
-        bed_days=figure("mean_blocked", plan.days_a_year),
-        turned_away=figure("turned_away") if node.arrival_rate else None,
-        moving_on=figure("throughput", plan.day),
-        delay=figure("blocking_delay", 24 / plan.day),
-        measures=measures,
-    )
+
+def _result(case: Case, found: Option) -> Result:
+    problem = found.problem and plainly(found.problem)
+    if found.overloaded:
+        problem = f"Overloaded: the queue for {found.overloaded} grows without end."
+    return Result(case, found.figures, found.change, problem, found.overloaded)

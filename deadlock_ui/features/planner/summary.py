@@ -1,155 +1,143 @@
-"""The answer in a few sentences."""
+"""The findings: the worst thing for patients first, then the main figures of the hospital."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from dash import html
 from dash.development.base_component import Component
 
-from deadlock_core import Estimate, Figures, Network, presets
-from deadlock_ui.features.planner.inputs import changes
-from deadlock_ui.features.planner.plan import Plan
-from deadlock_ui.features.planner.results import Results, Unit
-from deadlock_ui.features.planner.words import amount, days, interval, plainly, scaled, share
-from deadlock_ui.framework.controls import aria
-from deadlock_ui.framework.parts import Children, card, hint, notice, provenance
-from deadlock_ui.framework.wording import counted, listed
+from deadlock_core import Figures, presets
+from deadlock_ui.features.planner.ahead import Ahead
+from deadlock_ui.features.planner.ahead_view import queue_chart, waiting_at
+from deadlock_ui.features.planner.findings import (
+    Finding,
+    all_is_well,
+    cause,
+    findings,
+    waiting_areas,
+)
+from deadlock_ui.features.planner.measures import MEASURES, with_margin
+from deadlock_ui.features.planner.plan import DAYS_A_YEAR, Plan
+from deadlock_ui.features.planner.results import Results
+from deadlock_ui.features.planner.words import amount, interval, plainly, share, whole
+from deadlock_ui.framework.controls import aria, scroller
+from deadlock_ui.framework.parts import Children, hint, notice, provenance
+from deadlock_ui.framework.wording import counted
 
-_MOST_CHANGES = 8
-_WITHIN_NOISE = "Any change in {} is within the noise of the simulation."
+_MOST_FINDINGS = 3
+_MADE_UP = "The numbers are made up for illustration: put in your own."
 _CREDITS = {
+    presets.general_hospital().name: _MADE_UP,
     presets.hospital_and_community().name: "The story is that of Palmer, Harper and Knight (2017). "
-    "The numbers are made up for illustration: put in your own.",
+    + _MADE_UP,
     presets.geneva().name: "Nine real units, lettered in the order of the source: Osorio and "
     "Bierlaire (2009), as given by Shen, Hong and Zhang (2018).",
 }
 
 
-def summary(plan: Plan, results: Results) -> Component:
-    """What happens in the baseline, and beside it what the what-if changes."""
-    figures = results.totals.figures
-    today = [*_headline(plan, figures[0]), provenance(*_how(plan, figures[0]))]
-    story = [html.P(sentence) for sentence in _story(plan, figures[0], results.units[0])]
-    columns: list[Children] = [today, story]
-    if results.totals.change:
-        today.insert(-1, html.Div(story, className="sentences"))
-        changed = _what_if(plan, figures[1], results.totals.change)
-        if len(set(results.kinds)) > 1:
-            changed.append(provenance(*_how(plan, figures[1])))
-        columns = [today, changed]
-    return card(
-        html.Div(
-            [html.H2(plan.baseline.name or "Your plan"), hint(_CREDITS.get(plan.baseline.name))]
-        ),
+def summary(plan: Plan, results: Results, ahead: Ahead | None = None) -> list[Children]:
+    """What happens in the baseline. An overloaded one is told by the weeks `ahead`."""
+    figures, name = results.baseline.figures, plan.baseline.name
+    body: list[Children] = [notice(results.baseline.problem, "warning")]
+    if figures:
+        body = _long_run(plan, figures, results.final)
+    elif ahead and results.baseline.overloaded:
+        body = _overloaded(results.baseline.overloaded, ahead)
+    compared = bool(plan.options) and scroller(
+        f"Compared with {counted(len(plan.options), 'option')} below ↓", "options"
+    )
+    title = [html.H2(name or "Your hospital"), hint(_CREDITS.get(name)), compared]
+    return [
+        html.Div(title, className="plan-title"),
         plan.assumes_days
         and notice("No unit of time is stated, so days are assumed. Choose one in the editor."),
-        html.Div(
-            [html.Div(column, className="sentences") for column in columns], className="split"
-        ),
-        *(notice(plainly(note), "warning") for note in results.notes),
-        html.P(_glance(figures), className="glance", **aria(hidden="true")),
-        kind="plan-summary",
-    )
+        *body,
+        *(notice(words) for words in waiting_areas(plan.baseline)),
+    ]
 
 
-def _large(lead: str, blocked: Estimate, words: str, name: str) -> list[Component]:
-    large = html.Span([html.Strong(amount(blocked.value), id=name), words], className="large")
-    headline = html.P([f"{lead} ", large], className="headline", role="status")
-    return [headline, hint(interval(blocked))] if interval(blocked) else [headline]
-
-
-def _headline(plan: Plan, figures: Figures) -> list[Component]:
-    lead = "In the baseline, on an average day," if plan.compares else "On an average day,"
-    words = _are_blocked(plan.baseline)
-    meaning = "A blocked bed holds a patient who is ready to move on, but whose next unit is full."
-    return [*_large(lead, figures.blocked_beds, words, "blocked-beds"), html.P(meaning)]
-
-
-def _are_blocked(network: Network) -> str:
-    beds = [node.servers for node in network.nodes]
-    among = "beds" if None in beds else f"of {counted(sum(filter(None, beds)), 'bed')}"
-    return f" {among} are blocked"
-
-
-def _how(plan: Plan, figures: Figures) -> tuple[str, str]:
-    swaps = "at once" if plan.swap == "loop" else "only at gridlock"
-    assumed = f"Staff swap patients who wait for each other's beds {swaps}."
-    if rules := sorted({n.blocking for n in plan.networks if not n.mechanism.after_service}):
-        assumed = f"A file set the blocking to {listed(rules)}, under which nobody swaps."
+def how(plan: Plan, figures: Figures, final: bool) -> Component:
+    """Whether figures are exact or simulated, and whether they are still being refined."""
     if figures.simulated_time is None:
-        return "exact", assumed
-    return "simulated", f"Over {amount(figures.simulated_time / plan.year)} years. {assumed}"
+        return provenance("exact", "Long-run averages.")
+    if not final:
+        return provisional()
+    watched = f"{amount(figures.simulated_time / plan.year)} years"
+    return provenance("simulated", f"Averages over {watched}. ± gives a 95% interval.")
 
 
-def _story(plan: Plan, figures: Figures, units: Sequence[Unit]) -> Iterator[Children]:
-    waits = [
-        (blocked, unit, target)
-        for unit in units
-        for target, blocked in (unit.measures.blocked_toward or {}).items()
+def provisional() -> Component:
+    """The mark of figures that a longer simulation is about to replace."""
+    return provenance("provisional", "From a short simulation, with 95% intervals. Refining…")
+
+
+def _long_run(plan: Plan, figures: Figures, final: bool) -> list[Children]:
+    first, *others = findings(plan, figures) or [all_is_well(plan, figures)]
+    also: list[list[Children]] = [
+        [html.Strong(with_margin(found.estimate, found.show)), f"{found.rest}. "]
+        for found in others[:_MOST_FINDINGS]
     ]
-    blocked, unit, target = max(waits, key=lambda wait: wait[0], default=(0, units[0], ""))
-    if blocked >= 0.001:
-        yield [
-            "The worst hold-up is from ",
-            html.Strong(unit.node.name),
-            " to ",
-            html.Strong(target),
-            f": that transfer blocks {amount(blocked)} beds.",
-        ]
-    if figures.turned_away.value:
-        words = [html.Strong(share(figures.turned_away.value)), " of new patients are turned away"]
-        yield [*words, f", {_where_lost(units)}."]
-    else:
-        simulated = figures.turned_away.kind == "simulated"
-        yield f"No new patient {'in the simulation was' if simulated else 'is'} turned away."
-    if figures.time_in_network:
-        stay = days(figures.time_in_network.value / plan.day)
-        yield ["From admission to going home takes ", html.Strong(stay), " on average."]
-
-
-def _where_lost(units: Sequence[Unit]) -> str:
-    losing = [unit for unit in units if _lost(unit)] or units[:1]
-    most = max(losing, key=_lost).node.name
-    if len(losing) == 1:
-        return f"all at {most}"
-    likeliest = max(losing, key=lambda unit: _lost(unit) / unit.node.arrival_rate).node.name
-    if likeliest == most:
-        return f"the largest number and share at {most}"
-    return f"the largest number at {most}, though {likeliest} turns away a larger share of its own"
-
-
-def _lost(unit: Unit) -> float:
-    return unit.node.arrival_rate * unit.turned_away.value if unit.turned_away else 0.0
-
-
-def _what_if(plan: Plan, figures: Figures, change: Figures) -> list[Children]:
-    made = changes(*plan.networks)
-    if len(made) > _MOST_CHANGES:
-        made[_MOST_CHANGES - 1 :] = [f"and {len(made) - _MOST_CHANGES + 1} more changes"]
-    words = _are_blocked(plan.networks[1])
-    large = _large("In the what-if,", figures.blocked_beds, words, "blocked-beds-what-if")
-    if not made:
-        return [*large, html.P("So far it is a copy of the baseline. Change it in its editor.")]
-    effects = {
-        "bed-days lost": scaled(change.blocked_beds, plan.days_a_year),
-        "patients turned away": scaled(change.turned_away_rate, plan.year),
-    }
-    clear = [
-        f"{amount(abs(effect.value))} {'more' if effect.value > 0 else 'fewer'} {name}"
-        for name, effect in effects.items()
-        if not effect.within_noise
+    if more := others[_MOST_FINDINGS:]:
+        also[-1].append(scroller(f"And {len(more)} more: see each unit", "units"))
+    why = cause(figures)
+    story = [
+        *_headline(first),
+        bool(also) and html.Ul([*map(html.Li, also)], className="also"),
+        bool(why) and html.P(why),
     ]
-    unclear = [name for name, effect in effects.items() if effect.within_noise]
-    doubt = "There is no change in {}." if change.simulated_time is None else _WITHIN_NOISE
     return [
-        *large,
-        bool(clear) and html.P(["Each year, that is ", html.Strong(listed(clear)), "."]),
-        bool(unclear) and html.P(doubt.format(listed(unclear, "or"))),
-        hint("What is different"),
-        html.Ul([html.Li(line) for line in made], id="changes"),
+        html.Div(
+            [html.Div(story, className="sentences"), html.Dl(list(_tiles(plan, figures)))],
+            className="overview",
+        ),
+        final and figures.note and notice(plainly(figures.note), "warning"),
+        how(plan, figures, final),
+        html.P(str(first), className="glance", **aria(hidden="true")),
     ]
 
 
-def _glance(figures: Sequence[Figures]) -> str:
-    blocked = " → ".join(amount(found.blocked_beds.value) for found in figures)
-    lost = " → ".join(share(found.turned_away.value) for found in figures)
-    return f"{blocked} beds blocked · {lost} turned away"
+def _headline(found: Finding) -> list[Children]:
+    figure = html.Strong(found.show(found.estimate.value), id="finding")
+    large = html.Span([figure, found.rest], className="large")
+    spread = interval(found.estimate, found.show)
+    return [
+        html.P([f"{found.lead} ", large], className="headline", role="status"),
+        bool(spread) and hint(spread),
+        bool(found.detail) and html.P(found.detail),
+    ]
+
+
+def _tiles(plan: Plan, figures: Figures) -> Iterator[Component]:
+    """The whole hospital's figures, without those of things that never happen in it."""
+    lost = amount(DAYS_A_YEAR * figures.blocked_beds.value)
+    beds = figures.open_beds and f"of {whole(figures.open_beds.value)} open beds"
+    remarks = {
+        "waiting": "outside, in a waiting area or in their old bed",
+        "blocked": f"ready to move, but the next unit is full: {lost} bed-days a year",
+        "delayed": "ready to go, but awaiting care or transport",
+        "refused": f"{share(figures.turned_away.value)} of new patients",
+        "admitted": "from outside the hospital",
+        "full": beds,
+    }
+    for key, remark in remarks.items():
+        measure = MEASURES[key]
+        found = measure.of(plan, figures)
+        if found and found.value:
+            value = html.Dd(with_margin(found, measure.show), id=f"figure-{key}")
+            yield html.Div([html.Dt(measure.title(plan)), value, html.Dd(remark, className="hint")])
+
+
+def _overloaded(unit: str, ahead: Ahead) -> list[Children]:
+    growing = Finding(
+        f"This hospital is overloaded: the queue for {unit} grows without end.",
+        waiting_at(ahead.usual.overall, -1),
+        amount,
+        f" patients are waiting after {counted(ahead.outlook.weeks, 'week')}",
+        "Patients come faster than they can move on, so there is no average day. Try more beds "
+        "or shorter stays under Options, or ask under Advice how many beds it takes.",
+    )
+    story = html.Div(_headline(growing), className="sentences")
+    return [
+        html.Div([story, queue_chart(ahead)], className="overview"),
+        provenance("simulated", ahead.starts_from) if ahead.final else provisional(),
+        html.P(f"Overloaded at {unit}", className="glance", **aria(hidden="true")),
+    ]

@@ -1,113 +1,94 @@
-"""Each unit's figures in full, and links that open a plan's networks on other pages."""
+"""Each unit's figures in full: its beds, and its waits by route and by group."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from dash import html
 from dash.development.base_component import Component
 
-from deadlock_core import Network
-from deadlock_ui.features.planner.inputs import inputs_table
-from deadlock_ui.features.planner.plan import LABELS, Plan
-from deadlock_ui.features.planner.results import Figure, Results, Unit
-from deadlock_ui.features.planner.words import Format, amount, is_tiny, margin, share, span
-from deadlock_ui.features.scenario.form import own_values
-from deadlock_ui.framework.controls import page_link
-from deadlock_ui.framework.parts import Children, card, provenance, python_lines, table
+from deadlock_core import Estimate, Figures, NodeMeasures
+from deadlock_core.results.long_run import Waits, margin_key
+from deadlock_ui.features.planner.measures import MEASURES, Measure, with_margin
+from deadlock_ui.features.planner.plan import Plan
+from deadlock_ui.features.planner.words import Format, amount, around, days, share
+from deadlock_ui.framework.parts import Children, hint, table
+
+UNIT_COLUMNS = ("beds", "full", "waiting", "late", "blocked", "delayed", "turned", "admitted")
+WaitFigures = dict[str, tuple[Estimate | None, Format]]
 
 
-class Column(NamedTuple):
-    """A column of the table of units, which shows one field of `Unit`."""
-
-    field: str
-    title: str
-    show: Format = amount
-
-
-COLUMNS = (
-    Column("blocked", "Blocked beds"),
-    Column("bed_days", "Bed-days lost a year"),
-    Column("turned_away", "Share turned away", share),
-    Column("patients", "Patients present"),
-    Column("occupancy", "Share of beds in use", share),
-    Column("moving_on", "Patients moving on a day"),
-    Column("delay", "Wait for the next bed, hours over all patients"),
-)
-
-
-def units_card(plan: Plan, results: Results) -> Component:
-    """A row for each unit, and under it the same unit in the what-if."""
-    header = ["Unit", *["Case"] * plan.compares, "Beds", *(column.title for column in COLUMNS)]
-    sides = [{unit.node.name: unit for unit in units} for units in results.units]
-    rows = [
-        [name, *[label] * plan.compares, *_cells(side[name])]
-        for name in sides[0] | sides[-1]
-        for label, side in zip(LABELS, sides, strict=False)
-        if name in side
-    ]
-    how = ("exact", "Long-run averages.")
-    if "simulated" in results.kinds:
-        cases = zip(LABELS, results.kinds, strict=False)
-        exact = "".join(f" The {label.lower()} is exact." for label, k in cases if k == "exact")
-        how = ("simulated", f"Long-run averages, with ± and whiskers for 95% intervals.{exact}")
-    return card(
-        table("Each unit's figures", header, rows),
-        provenance(*how),
-        python_lines(plan.baseline, *_code(plan)),
-        title="Unit by unit",
-        kind="long",
-    )
-
-
-def inputs_cards(plan: Plan) -> list[Component]:
-    """The inputs, for the printed report, which has no editor."""
+def unit_measures(plan: Plan, figures: Figures) -> list[Measure]:
+    """The columns of the table of units: those with a figure above 0 somewhere."""
     return [
-        card(inputs_table(label, network), title=f"Inputs: {label.lower()}", kind="printed long")
-        for label, network in zip(LABELS, plan.networks, strict=False)
+        measure
+        for measure in (MEASURES[key] for key in UNIT_COLUMNS)
+        if any((found := measure.of(plan, u)) and found.value for u in figures.units.values())
     ]
 
 
-def onward(plan: Plan) -> Component:
-    """Links that open each network on other pages."""
-    pairs = zip(LABELS, plan.networks, strict=False)
-    links = [link for label, network in pairs for link in _links(label.lower(), network)]
-    return html.Div(links, className="row onward")
+def units_table(plan: Plan, figures: Figures) -> Component:
+    """A row for each unit."""
+    measures = unit_measures(plan, figures)
+    rows = [
+        [name, *(measure.cell(plan, unit) for measure in measures)]
+        for name, unit in figures.units.items()
+    ]
+    return table("Each unit's figures", ["Unit", *(m.title(plan) for m in measures)], rows)
 
 
-def _links(label: str, network: Network) -> Iterator[Component]:
-    values = own_values(network)
-    for path, words in (
-        ("/digraph", f"Watch patients move through the {label}"),
-        ("/", f"Explore the {label}'s time to gridlock"),
-    ):
-        yield page_link(words, path, values)
+def waits_of(plan: Plan, figures: Figures) -> Iterator[tuple[str, str, WaitFigures]]:
+    """Each unit's waits: of all, under an empty label, and then by route and by group."""
+    for node in figures.nodes:
+        if node.mean_wait is None:
+            continue
+        yield node.name, "", _figures(plan, node)
+        routes = {"outside": node.waits_from_outside} if node.waits_from_outside else {}
+        parts = {f"from {name}": waits for name, waits in (routes | dict(node.waits_from)).items()}
+        groups = {name: waits for name, waits in node.groups.items() if waits.admissions}
+        if groups and node.ungrouped and node.ungrouped.admissions:
+            groups["of all others"] = node.ungrouped
+        groups = {f"group {name}": waits for name, waits in groups.items()}
+        for label, waits in (parts | groups).items():
+            yield node.name, label, _figures(plan, waits)
 
 
-def _cells(unit: Unit) -> list[Children]:
-    figures = (_cell(getattr(unit, column.field), column.show) for column in COLUMNS)
-    return [unit.node.servers or "unlimited", *figures]
+def waits_table(plan: Plan, figures: Figures) -> list[Children]:
+    """The waits for each unit, and under it those of each route to it and each group."""
+    found = list(waits_of(plan, figures))
+    if not found:
+        return []
+    titles = [
+        title
+        for title in found[0][2]
+        if any((figure := row[title][0]) and figure.value for _, _, row in found)
+    ]
+    rows = [
+        [html.Span(label, className="part") if label else unit]
+        + [with_margin(*row[title]) for title in titles]
+        for unit, label, row in found
+    ]
+    return [
+        table("Waits by unit, route and group", ["Waiting for", *titles], rows),
+        hint(
+            "A wait runs from asking a unit for a bed to being given one, wherever it is spent. "
+            "Those who never get one count as turned away or as giving up, and not in the waits."
+        ),
+    ]
 
 
-def _cell(found: Figure | None, show: Format) -> Children:
-    if found is None:
-        return "–"
-    if not found.margin or is_tiny(found.value + found.margin, show):
-        return show(found.value)
-    if is_tiny(found.value, show):
-        return span(found.value - found.margin, found.value + found.margin, show)
-    spread = f"{margin(100 * found.margin)}%" if show is share else margin(found.margin)
-    return [show(found.value), html.Small(f" ± {spread}")]
+def _figures(plan: Plan, waits: NodeMeasures | Waits) -> WaitFigures:
+    def figure(name: str, factor: float = 1, value: float | None = None) -> Estimate | None:
+        value = getattr(waits, name, value)
+        spread = waits.margins.get(name)
+        return None if value is None else around(factor * value, spread and factor * spread)
 
-
-def _code(plan: Plan) -> Iterator[str]:
-    chance = f"seed={plan.seed}, effort={plan.effort}"
-    swap = f'swap="{plan.swap}"'
-    if plan.compares:
-        yield f"what_if = dc.Network.from_dict({plan.networks[1].to_dict()!r})"
-        yield f"found = dc.compare_networks(network, what_if, {swap}, {chance})"
-        yield 'print(found, *found.baseline.nodes, *found.what_if.nodes, sep="\\n")'
-    else:
-        yield f"found = dc.network_figures(network, {swap}, {chance})"
-        yield 'print(found, *found.nodes, sep="\\n")'
-    for name in ("network", "what_if")[: len(plan.networks)]:
-        yield f"print(dc.deadlock_risk({name}, {plan.horizon!r}, {chance}))"
+    over = figure(margin_key("waits_over", plan.wait), value=waits.waits_over.get(plan.wait))
+    return {
+        "Given a bed a day": (figure("admissions", plan.day), amount),
+        "Share who wait": (figure("chance_of_waiting"), share),
+        "Mean wait of those who wait": (figure("mean_wait_if_waiting", 1 / plan.day), days),
+        "Mean wait of all": (figure("mean_wait", 1 / plan.day), days),
+        f"Waited over {plan.target_time}": (over, share),
+        "Turned away": (figure("turned_away"), share),
+        "Gave up": (figure("gave_up"), share),
+        "Placed on another unit": (figure("overflowed"), share),
+    }

@@ -9,15 +9,21 @@ from deadlock_ui.framework.wording import number, percent
 
 Format = Callable[[float], str]
 _PLAIN = {
+    "budget of events": "time allowed",
     "customer": "patient",
     "node": "unit",
     "server": "bed",
     "service": "stay",
     "deadlock": "gridlock",
     "allocation": "plan",
+    "bed_cost": "cost of a bed",
+    "an arrival_rate": "admissions",
+    "network": "hospital",
+    "arrival": "admission",
 }
 _UNDER = "under "
-_JARGON = re.compile(rf'"[^"]*"|\b({"|".join(_PLAIN)})(?=s?\b)')
+_JARGON = re.compile(rf'"[^"]*"|“[^”]*”|\b({"|".join(_PLAIN)})(?=s?\b)')
+_MINUTE = 1 / 1440
 
 
 def amount(value: float) -> str:
@@ -29,9 +35,9 @@ def amount(value: float) -> str:
     return number(value, 3 if value >= 1 else 2)
 
 
-def margin(value: float) -> str:
-    """The half-width of an interval, to two figures."""
-    return amount(value) if value >= 100 else number(max(value, 0.001), 2 if value > 0.01 else 1)
+def whole(value: float) -> str:
+    """A count of beds or a sum of money, in full: `351`, `12.5`, `1,234,567`."""
+    return f"{value:,.{int(value < 1000)}f}".removesuffix(".0")
 
 
 def share(value: float) -> str:
@@ -39,11 +45,18 @@ def share(value: float) -> str:
     return "under 0.001%" if 0 < value < 1e-5 else percent(value, 3 if value >= 0.1 else 2)
 
 
-def signed(value: float) -> str:
-    """A change: `+3.10` or `−0.25`."""
-    if abs(value) < 0.001:
-        return "about 0" if value else "0"
-    return f"{'+' if value > 0 else '−'}{amount(abs(value))}"
+def _unit_for(count: float) -> tuple[str, int]:
+    """The unit in which so many days read best, and how many of it make a day."""
+    return ("day", 1) if count >= 1.5 else ("hour", 24) if count >= 1.5 / 24 else ("minute", 1440)
+
+
+def days(count: float) -> str:
+    """A time in days, or in hours or minutes if it is short."""
+    if count < _MINUTE:
+        return "under 1 minute" if count else "0"
+    unit, a_day = _unit_for(count)
+    figure = f"{count * a_day:.0f}" if unit == "minute" else _brief(count * a_day)
+    return f"{figure} {unit}{'s' * (figure != '1')}"
 
 
 def years(count: float) -> str:
@@ -51,18 +64,32 @@ def years(count: float) -> str:
     return "a year" if count == 1 else f"{count:,.6g} years"
 
 
-def days(count: float) -> str:
-    """A time in days, or in hours or minutes if it is short."""
-    if count >= 1:
-        return f"{amount(count)} days"
-    return f"{amount(24 * count)} hours" if count >= 1 / 24 else f"{amount(1440 * count)} minutes"
+def _brief(value: float) -> str:
+    return amount(value) if value >= 100 else number(max(value, 0.001), 2 if value > 0.1 else 1)
+
+
+def margin(estimate: Estimate, show: Format = amount) -> str:
+    """The half-width of an interval, as a bare number in the unit in which the value is shown."""
+    factor = _unit_for(abs(estimate.value))[1] if show is days else 100 if show is share else 1
+    return _brief(factor * half_width(estimate))
+
+
+def half_width(estimate: Estimate) -> float:
+    """The distance to the farther end of an interval."""
+    return max(estimate.high - estimate.value, estimate.value - estimate.low)
 
 
 def scaled(estimate: Estimate, factor: float) -> Estimate:
     """The same estimate in another unit."""
-    ends = (factor * end for end in (estimate.value, estimate.low, estimate.high))
-    value, low, high = ends
+    value, low, high = (factor * end for end in (estimate.value, estimate.low, estimate.high))
     return Estimate(value, low, high, estimate.kind)
+
+
+def around(value: float, spread: float | None) -> Estimate:
+    """The estimate with this value and margin. Without a margin it is exact."""
+    if spread is None:
+        return Estimate(value, value, value, "exact")
+    return Estimate(value, max(value - spread, 0), value + spread, "simulated")
 
 
 def interval(estimate: Estimate, show: Format = amount) -> str:
@@ -83,12 +110,18 @@ def is_tiny(value: float, show: Format = amount) -> bool:
     return value > 0 and show(value).startswith(_UNDER)
 
 
-def difference(change: Estimate) -> str:
-    """A change with its margin, or the fact that its sign is unknown."""
-    if change.kind == "exact":
-        return "no change" if change.within_noise else signed(change.value)
-    figure = f"{signed(change.value)} ± {margin(change.high - change.value)}"
-    return f"within noise ({figure})" if change.within_noise else figure
+def difference(change: Estimate, show: Format = amount) -> str:
+    """A change with its margin: `+3.10`, `−4.2 ± 0.3 points`, or the fact that it is unclear."""
+    if change.within_noise and (change.kind == "exact" or change.low == change.high):
+        return "no change"
+    if change.within_noise:
+        return "no clear change"
+    if is_tiny(abs(change.value), show):
+        return "about the same"
+    size = ("+" if change.value > 0 else "−") + show(abs(change.value))
+    if change.kind != "exact" and half_width(change) > 1e-6 * abs(change.value):
+        size += f" ± {margin(change, show)}"
+    return f"{size.replace('%', '')} points" if show is share else size
 
 
 def plainly(message: str) -> str:
@@ -102,11 +135,9 @@ def plain_refusals() -> Iterator[None]:
     try:
         yield
     except UnstableError as error:
-        where = " in the what-if" if str(error).startswith("In the what-if") else ""
         raise DeadlockError(
-            f"The waiting list at “{error.node}”{where} grows without end: patients come faster "
-            "than they can move on, so there is no average day to report. Add beds, shorten "
-            "stays, or limit the waiting places."
+            f"The queue for “{error.node}” grows without end, so there is no average day to "
+            "improve on. Ask how few extra beds meet the target, or how much demand you can take."
         ) from None
     except DeadlockError as error:
         raise DeadlockError(plainly(str(error))) from None

@@ -3,129 +3,170 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from deadlock_core import BedPlan, BedRanking, DeadlockError, DeadlockRisk, Estimate, Figures
+from deadlock_core import BedPlan, BedRanking, DeadlockError, Estimate, Network
 from deadlock_core.formats import Rows, network_rows, write_workbook
-from deadlock_ui.features.planner.cards import risk_title, yearly
-from deadlock_ui.features.planner.inputs import changes
-from deadlock_ui.features.planner.plan import LABELS, SWAP, WHAT_IF_SHEET, Plan, read_plan
+from deadlock_ui.features.planner.advice import left_large, ranked_measures
+from deadlock_ui.features.planner.ahead import Ahead, ask_ahead, read_outlook
+from deadlock_ui.features.planner.ahead_view import LEVELS, cases_ahead, totals_of
+from deadlock_ui.features.planner.findings import findings
+from deadlock_ui.features.planner.gridlock import ask_risk, risk_title
+from deadlock_ui.features.planner.measures import MEASURES
+from deadlock_ui.features.planner.option_controls import changes_of
+from deadlock_ui.features.planner.plan import YEARS, Plan, read_plan
 from deadlock_ui.features.planner.questions import QUESTIONS, Advice, Question, read_question
-from deadlock_ui.features.planner.results import Results, ask_results, ask_risks
-from deadlock_ui.features.planner.tables import COLUMNS
-from deadlock_ui.features.planner.words import plainly, scaled
+from deadlock_ui.features.planner.report import assumptions
+from deadlock_ui.features.planner.results import Results, ask_results
+from deadlock_ui.features.planner.tables import waits_of
+from deadlock_ui.features.planner.words import Format, days, plainly
 from deadlock_ui.framework.link import Link
+from deadlock_ui.jobs.asking import Pending
 
 Row = Sequence[str | float | None]
 _ESTIMATE = ("Value", "95% interval from", "95% interval to", "How")
 
 
 def plan_workbook(link: Link) -> tuple[str, bytes]:
-    """The title and the bytes of a link's workbook. A refused risk or advice is left out."""
+    """The title and the bytes of a link's workbook. Raises Pending until all results are final.
+
+    The baseline is on the first sheets, and each option on its own. A refused part is left out.
+    """
     plan = read_plan(link)
     results = ask_results(plan)
-    risks: list[DeadlockRisk] = []
+    ahead = None
     with suppress(DeadlockError):
-        risks = ask_risks(plan)
-    advice = None
+        ahead = ask_ahead(plan, read_outlook(link, plan), results)
+    if not results.final or (ahead and not ahead.final):
+        raise Pending(0.0, started=True)
+    sheets: dict[str, Rows] = {
+        str(case.slot.editor.sheet): network_rows(
+            Network(**dict(case.network) | {"name": case.name})
+        )
+        for case in plan.options
+        if case.slot and case.network
+    }
+    sheets["Summary"] = [*_summary(plan, results), *_risks(plan, link.number(YEARS))]
+    sheets["Units"] = list(_units(plan, results))
+    sheets["Waits"] = list(_waits(plan, results))
+    sheets["Blocked transfers"] = list(_transfers(results))
+    if ahead:
+        sheets["Weeks ahead"] = list(_totals_ahead(plan, ahead))
+        sheets["Day by day"] = list(_days_ahead(ahead))
     if question := read_question(link, plan):
         with suppress(DeadlockError):
-            advice = question, question.answer()
-    return f"{plan.baseline.name or 'Plan'} results", _workbook(plan, results, risks, advice)
+            sheets["Advice"] = list(_advice(plan, question, question.answer()))
+    sheets["Assumptions"] = list(_assumptions(plan, results, ahead))
+    return f"{plan.baseline.name or 'Plan'} results", write_workbook(plan.baseline, sheets)
 
 
-def _workbook(
-    plan: Plan,
-    results: Results,
-    risks: Sequence[DeadlockRisk],
-    advice: tuple[Question, Advice] | None,
-) -> bytes:
-    """The baseline's inputs on the first sheet, and everything else on the others."""
-    sheets: dict[str, Rows] = {}
-    if plan.compares:
-        sheets[WHAT_IF_SHEET] = network_rows(plan.networks[1])
-    sheets["Summary"] = list(_summary(plan, results, risks))
-    sheets["Units"] = list(_units(results))
-    sheets["Delayed transfers"] = list(_transfers(results))
-    if advice:
-        sheets["Advice"] = list(_advice(plan, *advice))
-    sheets["Assumptions"] = list(_assumptions(plan, results))
-    return write_workbook(plan.baseline, sheets)
-
-
-def _estimate(found: Estimate, *, change: bool = False) -> list[str | float | None]:
+def _figure(title: str, found: Estimate, show: Format, *, change: bool = False) -> Row:
+    title += ", days" * (show is days)
     if found.kind == "exact":
-        return [found.value, None, None, "exact"]
-    noisy = ", within noise" * (change and found.within_noise)
-    return [found.value, found.low, found.high, f"simulated{noisy}"]
+        return [title, found.value, None, None, "exact"]
+    noisy = ", no clear change" * (change and found.within_noise)
+    return [title, found.value, found.low, found.high, f"simulated{noisy}"]
 
 
-def _figures(plan: Plan, figures: Figures) -> dict[str, Estimate]:
-    found = {"Blocked beds": figures.blocked_beds, "Share turned away": figures.turned_away}
-    if figures.time_in_network:
-        found["Days from admission to home"] = scaled(figures.time_in_network, 1 / plan.day)
-    return found | yearly(plan, figures)
-
-
-def _summary(plan: Plan, results: Results, risks: Sequence[DeadlockRisk]) -> Iterator[Row]:
+def _summary(plan: Plan, results: Results) -> Iterator[Row]:
     yield ["Case", "Figure", *_ESTIMATE]
-    for side, figures in enumerate(results.totals.figures):
-        for name, found in _figures(plan, figures).items():
-            yield [LABELS[side], name, *_estimate(found)]
-        for risk in risks[side : side + 1]:
-            yield [LABELS[side], f"{risk_title(plan)}, if nobody swapped", *_estimate(risk.chance)]
-    if results.totals.change:
-        for name, found in _figures(plan, results.totals.change).items():
-            yield ["Difference", name, *_estimate(found, change=True)]
+    for result in results.cases:
+        name = result.case.name
+        if result.figures is None:
+            yield [name, result.problem]
+            continue
+        yield from ([name, "Finding", str(found)] for found in findings(plan, result.figures))
+        for label, figures in ((name, result.figures), (f"{name}: change", result.change)):
+            for measure in MEASURES.values():
+                if found := measure.of(plan, figures):
+                    title = measure.title(plan)
+                    yield [label, *_figure(title, found, measure.show, change=label != name)]
 
 
-def _units(results: Results) -> Iterator[Row]:
-    titles = (title for column in COLUMNS for title in (column.title, "± (95%)"))
-    yield ["Case", "Unit", "How", *titles]
-    for label, kind, units in zip(LABELS, results.kinds, results.units, strict=False):
-        for unit in units:
-            row: list[str | float | None] = [label, unit.node.name, kind]
-            for found in (getattr(unit, column.field) for column in COLUMNS):
-                row += [found.value, found.margin] if found else [None, None]
-            yield row
+def _risks(plan: Plan, horizon: float) -> Iterator[Row]:
+    for case in plan.cases:
+        with suppress(DeadlockError):
+            if risk := case.network and ask_risk(plan, case.network, horizon):
+                yield [case.name, *_figure(risk_title(horizon), risk.chance, str)]
+
+
+def _units(plan: Plan, results: Results) -> Iterator[Row]:
+    yield ["Case", "Unit", "Figure", *_ESTIMATE]
+    for case, _, figures in results.solved:
+        for name, unit in figures.units.items():
+            for measure in MEASURES.values():
+                if found := measure.of(plan, unit):
+                    yield [case.name, name, *_figure(measure.title(plan), found, measure.show)]
+
+
+def _waits(plan: Plan, results: Results) -> Iterator[Row]:
+    yield ["Case", "Waiting for", "Who", "Figure", *_ESTIMATE]
+    for case, _, figures in results.solved:
+        for unit, label, row in waits_of(plan, figures):
+            for title, (found, show) in row.items():
+                if found:
+                    yield [case.name, unit, label or "All", *_figure(title, found, show)]
 
 
 def _transfers(results: Results) -> Iterator[Row]:
     yield ["Case", "From", "To", "Blocked beds", "How"]
-    for label, kind, found in zip(LABELS, results.kinds, results.totals.figures, strict=False):
-        for node in found.nodes:
+    for case, _, figures in results.solved:
+        for node in figures.nodes:
             for target, blocked in (node.blocked_toward or {}).items():
-                yield [label, node.name, target, blocked, kind]
+                yield [case.name, node.name, target, blocked, figures.blocked_beds.kind]
+
+
+def _totals_ahead(plan: Plan, ahead: Ahead) -> Iterator[Row]:
+    yield ["Case", f"Over {ahead.outlook.weeks} weeks", *_ESTIMATE]
+    for name, levels in cases_ahead(ahead, "").items():
+        for title, (found, show) in totals_of(plan, ahead, levels).items():
+            yield [name, *_figure(title, found, show)]
+
+
+def _days_ahead(ahead: Ahead) -> Iterator[Row]:
+    ends = ("", ", 5th percentile", ", 95th percentile")
+    yield ["Case", "Day", *(title + end for title, _ in LEVELS.values() for end in ends)]
+    for name, levels in cases_ahead(ahead, "").items():
+        columns = [
+            column
+            for level in LEVELS
+            for column in (getattr(levels, level), *map(levels.percentiles[level].get, (5, 95)))
+        ]
+        yield from ([name, day, *row] for day, row in enumerate(zip(*columns, strict=True)))
 
 
 def _advice(plan: Plan, question: Question, advice: Advice) -> Iterator[Row]:
     if isinstance(advice, BedRanking):
         yield ["One more bed at", "Change in", *_ESTIMATE]
         for effect in advice.effects:
-            for name, found in yearly(plan, effect.change).items():
-                yield [effect.unit, name, *_estimate(found, change=True)]
+            for measure in ranked_measures(plan, question, advice):
+                if found := measure.of(plan, effect.change):
+                    title = measure.title(plan)
+                    yield [effect.unit, *_figure(title, found, measure.show, change=True)]
         return
     yield [QUESTIONS[question.key], *_ESTIMATE]
-    yield ["Target", question.target_words]
-    yield ["Not considered", question.ignored.capitalize()]
+    yield ["Target", question.goal.words]
     yield ["Outcome", advice.status.replace("_", " ")]
     if isinstance(advice, BedPlan):
+        yield ["Target met", "yes" if advice.met else "no"]
         yield from ((f"Extra beds at {unit}", beds) for unit, beds in (advice.beds or {}).items())
+        yield from [["Extra cost a year", advice.cost * plan.year]] if advice.cost else []
     else:
         stays = f"stays at {question.unit or 'every unit'}"
-        yield [f"Factor on {stays if question.key == 'stay' else 'admissions'}", advice.factor]
+        yield [f"Factor on {stays if question.key == 'stay' else 'demand'}", advice.factor]
     if advice.achieved:
-        yield ["The figure is then", *_estimate(advice.achieved)]
+        unit = f", in {plan.unit}s" * (question.goal.measure.show is days)
+        yield _figure(f"The figure is then{unit}", advice.achieved, str)
+    yield from (["Remains, outside the target", words] for words in left_large(plan, advice))
     if advice.note:
         yield ["Note", plainly(advice.note)]
 
 
-def _assumptions(plan: Plan, results: Results) -> Iterator[Row]:
-    yield ["Assumption", "Value"]
-    yield ["The sheet Network", "The inputs of the baseline."]
-    yield [SWAP.label, SWAP.options[plan.swap]]
-    yield ["Unit of time", plan.unit + " (assumed)" * plan.assumes_days]
-    yield ["Days in a year", plan.days_a_year]
-    yield ["Seed of simulations", plan.seed]
-    yield ["Effort of simulations", plan.effort]
-    if plan.compares:
-        yield from (["In the what-if", change] for change in changes(*plan.networks))
-    yield from (["Note", plainly(note)] for note in results.notes)
+def _assumptions(plan: Plan, results: Results, ahead: Ahead | None) -> Iterator[Row]:
+    yield ["About", "Assumption"]
+    yield from (["The model", words] for words in assumptions(plan))
+    if ahead:
+        yield ["The weeks ahead", f"Event: {ahead.outlook.event or 'none'}. {ahead.starts_from}"]
+    for case in plan.options:
+        yield from ([case.name, change] for change in changes_of(plan, case))
+    yield from ([case.name, plainly(f.note)] for case, _, f in results.solved if f.note)
+    yield ["Advanced: seed of simulations", plan.seed]
+    yield ["Advanced: effort of simulations", plan.effort]
