@@ -102,11 +102,14 @@ def wait_distribution(
 
     Shares of waits over a time keep their relative accuracy up to the time `longest`.
     """
-    if len(solved.rates) * _FEWEST_JUMPS > work:
+    most, states = min(work / _FEWEST_JUMPS, _MAX_TRANSITIONS), solved.states
+    queued = states.words[states.starts[:-1] + node] - solved.net.nodes["servers"][node]
+    # Every state has a transition, so the queue alone may show that there are too many.
+    if max(len(solved.rates), queued.clip(min=0).sum()) > most:
         return None
     line = _Line(solved, node)
     lengths = line.length[solved.base_states]
-    if lengths[solved.chain.sources].sum() > min(work / _FEWEST_JUMPS, _MAX_TRANSITIONS):
+    if lengths[solved.chain.sources].sum() > most:
         return None
     firsts = np.cumsum(lengths) - lengths
     jump, rate = _jump_matrix(solved, line, lengths, firsts)

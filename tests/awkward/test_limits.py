@@ -40,7 +40,7 @@ HUGE = 10**9
 )
 def test_a_node_that_cannot_fill_or_drain_in_time_has_no_simulated_long_run(crowded):
     with pytest.raises(TooLargeError, match="too many events to fill or drain"):
-        steady_state(crowded)
+        steady_state(crowded, method="simulate")
 
 
 def test_a_huge_node_that_starts_where_it_settles_is_simulated():
