@@ -3,7 +3,7 @@
 
 (() => {
   const { html, setProps } = deadlock;
-  const [POLL_MS, REFINE_MS] = [150, 700];
+  const [POLL_MS, REFINE_MS, FOLLOWER_REFINE_MS] = [150, 700, 2500];
   const timers = new Map();
 
   function poll(panel, cancel = false) {
@@ -29,7 +29,7 @@
     element.shown = [shows, values()];
     if (leads && !unchanged) triggerFollowers(element, panel);
     clearTimeout(timers.get(panel));
-    if (state === "refining") timers.set(panel, setTimeout(poll, REFINE_MS, panel));
+    if (state === "refining") timers.set(panel, setTimeout(poll, leads ? REFINE_MS : FOLLOWER_REFINE_MS, panel));
     const working = state === "working";
     if (element.dataset.state !== state) {
       element.dataset.state = state ?? "new";

@@ -57,6 +57,14 @@ def offered_loads(network: Network) -> Floats:
     return _traffic(network, lambda _node, _waits: True)[1]
 
 
+def tightest_from(network: Network, unit: str) -> tuple[Node, float]:
+    """Of a unit and those that it leads to, the one with the most load a bed, and that load."""
+    first, loads = network.names.index(unit), offered_loads(network)
+    ahead = [first, *sorted(nx.descendants(nx.DiGraph(routes_of(network).used), first))]
+    tightest = max(ahead, key=lambda k: loads[k] / (network.nodes[k].mean_open or np.inf))
+    return network.nodes[tightest], float(loads[tightest])
+
+
 def usual_start(network: Network) -> dict[str, int]:
     """For each unit, its load in whole patients, or as many as its beds hold."""
     return {

@@ -12,7 +12,9 @@ from numba.core import event
 from deadlock_core import (
     Network,
     deadlock_distribution,
+    forecast,
     long_run_methods,
+    network_figures,
     presets,
     simulate,
     steady_state,
@@ -59,6 +61,9 @@ def _steps() -> Iterator[Callable[[], object]]:
     yield partial(time_to_deadlock, presets.vacations())
     yield lambda: deadlock_distribution(presets.vacations()).quantile(0.5)
     yield from _long_run_steps(first)
+    for network in (presets.general_hospital(), first):
+        yield partial(network_figures, network, wait=1, provisional=True)
+        yield partial(forecast, network, [1], runs=2)
     for blocking in (each.name for each in MECHANISMS_WITH_RULES if not each.vacates):
         for shape in (examples.closed_ring, examples.central_server):
             yield from _long_run_steps(shape([3, 2, 4], [4, 2, 2], 4, blocking=blocking))

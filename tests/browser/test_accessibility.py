@@ -1,12 +1,17 @@
+from urllib.parse import urlencode
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from deadlock_ui.features.planner.options import Change
+from tests.planner.hospitals import pair
+from tests.planner.views import values_of
 from tests.ui.tab import registered_pages
 
 # Links that show more than a page's default does.
 VIEWS = {
     "/": ["?network=two-node&pin=network:one-node&check=n1&runs=100"],
-    "/planner": ["?ask=rank"],
+    "/planner": [f"#{urlencode(values_of(pair(), [Change('stays', '', -10)], ask='rank'))}"],
     "/closed": ["", "?tab=compare", "?tab=stations", "?tab=classes"],
 }
 PAGES = [path + query for path in registered_pages() for query in VIEWS.get(path, [""])]

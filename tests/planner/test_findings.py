@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from deadlock_core import DeadlockError, Estimate, Network, Node, Pattern
-from deadlock_ui.features.planner.findings import bottleneck
+from deadlock_ui.features.planner.findings import bottleneck, why_overloaded
 from deadlock_ui.features.planner.gridlock import ask_risk, gridlock_card
 from deadlock_ui.features.planner.measures import MEASURES, with_margin
 from deadlock_ui.features.planner.pictures import flows, unit_charts
@@ -13,7 +13,7 @@ from deadlock_ui.features.planner.summary import summary
 from deadlock_ui.features.planner.tables import waits_of
 from deadlock_ui.features.planner.week import typical_week
 from deadlock_ui.features.planner.words import amount, days, difference, interval, plainly, share
-from tests.planner.hospitals import erlang_delay, erlang_loss, pair, ward
+from tests.planner.hospitals import erlang_delay, erlang_loss, pair, pathway, ward
 from tests.planner.views import link, settled, solved, specs, text
 
 
@@ -95,6 +95,11 @@ def test_the_hold_up_is_followed_to_the_unit_that_causes_it():
     (diagram,) = specs(flows(plan, plan.baseline, figures))
     admitted = 1 - figures.turned_away.value
     assert [arrow["weight"] for arrow in diagram["arrows"]] == approx([admitted] * 2, rel=0.02)
+
+
+def test_the_cause_of_an_overload_is_sought_downstream():
+    # Rehab's load is 230 × 0.25 × 0.5 × 0.1 × 21.
+    assert "Rehab: its patients would fill 60.4 beds" in why_overloaded(pathway(230), "ED")
 
 
 def test_the_typical_week_fills_while_nobody_leaves_at_weekends():

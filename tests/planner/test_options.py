@@ -99,6 +99,7 @@ def test_an_overloaded_hospital_shows_its_queue_growing():
     assert waiting_at(ahead.baseline.overall, -1).value == approx(140, rel=0.05)
     words = text(summary(plan, solved(overloaded)[1], ahead))
     assert "overloaded: the queue for Ward" in words
+    assert "would fill 6.00 beds, not counting any blocking, and it has 3" in words
     assert "patients are waiting after 20 weeks" in words
 
 

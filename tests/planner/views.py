@@ -29,10 +29,10 @@ def settled(function, *arguments):
         try:
             with asking(Watcher("test", "planner")) as asker:
                 found = function(*arguments)
+            if not asker.provisional:
+                return found
         except Pending:
-            continue
-        if not asker.provisional:
-            return found
+            pass
         time.sleep(0.05)
 
 

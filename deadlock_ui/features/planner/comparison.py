@@ -8,10 +8,11 @@ from dash.development.base_component import Component
 from deadlock_core import Figures, Outcomes
 from deadlock_ui.features.planner.findings import findings, waiting_areas
 from deadlock_ui.features.planner.measures import MEASURES, Measure
-from deadlock_ui.features.planner.plan import Plan
+from deadlock_ui.features.planner.option_controls import changes_of
+from deadlock_ui.features.planner.plan import Case, Plan
 from deadlock_ui.features.planner.results import Result, Results
 from deadlock_ui.features.planner.summary import provisional
-from deadlock_ui.features.planner.words import amount, difference, plainly
+from deadlock_ui.features.planner.words import amount, difference, is_tiny, plainly
 from deadlock_ui.framework.parts import Children, card, notice, provenance, table
 
 _WHOLE = ("waiting", "late", "wait", "blocked", "delayed", "refused", "gave_up", "placed")
@@ -22,11 +23,13 @@ _NOTABLE_FALL = 0.001
 
 def comparison(plan: Plan, results: Results) -> Component:
     """A column for each case: its figures, and under each the change from the baseline."""
-    rows = [["Worst for patients", *(_worst(plan, found) for found in results.cases)]]
+    rows = [[html.Span("Worst for patients"), *(_worst(plan, found) for found in results.cases)]]
     for measure, unit in compared(plan, results):
-        label = html.Span(f"for {unit}", className="part") if unit else measure.title(plan)
+        label = (
+            html.Span(f"for {unit}", className="part") if unit else html.Span(measure.title(plan))
+        )
         rows.append([label, *(_cell(plan, measure, unit, found) for found in results.cases)])
-    header = ["On average", *(found.case.name for found in results.cases)]
+    header = ["On average", *(_heading(plan, found.case) for found in results.cases)]
     return card(
         table("The options side by side", header, rows),
         *(html.P(words, className="remark") for words in _remarks(plan, results)),
@@ -59,6 +62,15 @@ def outcomes_at(figures: Figures | None, unit: str) -> Outcomes | None:
     return figures.units.get(unit) if figures and unit else figures
 
 
+def _heading(plan: Plan, case: Case) -> Children:
+    """The name of a case, and what it changes if the name does not say."""
+    if not case.slot or case.name != case.slot.editor.label:
+        return case.name
+    first, *others = changes_of(plan, case) or [""]
+    more = f", and {len(others)} more" * bool(others)
+    return [case.name, " ", html.Span(first + more, className="change")]
+
+
 def _worst(plan: Plan, found: Result) -> Component:
     if found.figures is None:
         return html.Span(found.problem, className="words failed")
@@ -72,7 +84,8 @@ def _cell(plan: Plan, measure: Measure, unit: str, found: Result) -> Children:
     if change is None or found.case.slot is None:
         return value
     tone = ""
-    if measure.lower_is_better and not change.within_noise:
+    clear = not change.within_noise and not is_tiny(abs(change.value), measure.show)
+    if measure.lower_is_better and clear:
         tone = "worse" if change.value > 0 else "better"
     return [value, " ", html.Span(difference(change, measure.show), className=f"change {tone}")]
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from dash import html
 
 from deadlock_core import Concern, Estimate, Figures, Network, Outcomes
+from deadlock_core.advice.loads import tightest_from
 from deadlock_ui.features.planner.plan import Plan
-from deadlock_ui.features.planner.words import Format, amount, days, scaled, share
+from deadlock_ui.features.planner.words import Format, amount, days, scaled, share, whole
 from deadlock_ui.framework.parts import Children
 from deadlock_ui.framework.wording import listed
 
@@ -54,6 +55,9 @@ def finding(plan: Plan, figures: Figures, concern: Concern) -> Finding:
         return Finding("When a unit is full,", scaled(wait, 1 / plan.day), days, rest)
     if concern.measure in ("waiting", "not_in_time"):
         return Finding(lead, found, show, rest, _waits(plan, unit, concern.measure))
+    if concern.measure == "turned_away" and not concern.group:
+        yearly = amount(unit.turned_away_rate.value * plan.year)
+        return Finding(lead, found, show, rest, f"That is about {yearly} patients a year.")
     return Finding(lead, scaled(found, 1 / plan.day) if show is days else found, show, rest)
 
 
@@ -111,7 +115,7 @@ def bottleneck(network: Network, figures: Figures | None, overloaded: str | None
     """The unit at which to try more beds first: the fullest behind the worst concern."""
     limited = [node.name for node in network.nodes if node.servers] or list(network.names)
     if figures is None:
-        return overloaded if overloaded in limited else limited[0]
+        return tightest_from(network, overloaded)[0].name if overloaded else limited[0]
     behind = []
     for concern in figures.concerns[:1]:
         behind = [concern.unit, *(target for _, target, _ in hold_ups(figures, concern.unit))]
@@ -144,6 +148,15 @@ def cause(figures: Figures) -> Children:
         html.Strong(target),
         f": that transfer blocks about {amount(beds)} beds.",
     ]
+
+
+def why_overloaded(network: Network, unit: str) -> str:
+    """The unit that is tightest, of an overloaded one and those after it."""
+    node, load = tightest_from(network, unit)
+    return (
+        f"The tightest unit is {node.name}: its patients would fill {amount(load)} beds, not "
+        f"counting any blocking, and it has {whole(node.mean_open or 0)}."
+    )
 
 
 def waiting_areas(network: Network) -> Iterator[str]:

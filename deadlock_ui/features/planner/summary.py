@@ -14,6 +14,7 @@ from deadlock_ui.features.planner.findings import (
     cause,
     findings,
     waiting_areas,
+    why_overloaded,
 )
 from deadlock_ui.features.planner.measures import MEASURES, with_margin
 from deadlock_ui.features.planner.plan import DAYS_A_YEAR, Plan
@@ -41,7 +42,7 @@ def summary(plan: Plan, results: Results, ahead: Ahead | None = None) -> list[Ch
     if figures:
         body = _long_run(plan, figures, results.final)
     elif ahead and results.baseline.overloaded:
-        body = _overloaded(results.baseline.overloaded, ahead)
+        body = _overloaded(plan, results.baseline.overloaded, ahead)
     compared = bool(plan.options) and scroller(
         f"Compared with {counted(len(plan.options), 'option')} below ↓", "options"
     )
@@ -51,7 +52,6 @@ def summary(plan: Plan, results: Results, ahead: Ahead | None = None) -> list[Ch
         plan.assumes_days
         and notice("No unit of time is stated, so days are assumed. Choose one in the editor."),
         *body,
-        *(notice(words) for words in waiting_areas(plan.baseline)),
     ]
 
 
@@ -90,6 +90,7 @@ def _long_run(plan: Plan, figures: Figures, final: bool) -> list[Children]:
             className="overview",
         ),
         final and figures.note and notice(plainly(figures.note), "warning"),
+        *(notice(words) for words in waiting_areas(plan.baseline)),
         how(plan, figures, final),
         html.P(str(first), className="glance", **aria(hidden="true")),
     ]
@@ -126,16 +127,19 @@ def _tiles(plan: Plan, figures: Figures) -> Iterator[Component]:
             yield html.Div([html.Dt(measure.title(plan)), value, html.Dd(remark, className="hint")])
 
 
-def _overloaded(unit: str, ahead: Ahead) -> list[Children]:
+def _overloaded(plan: Plan, unit: str, ahead: Ahead) -> list[Children]:
     growing = Finding(
         f"This hospital is overloaded: the queue for {unit} grows without end.",
         waiting_at(ahead.usual.overall, -1),
         amount,
         f" patients are waiting after {counted(ahead.outlook.weeks, 'week')}",
-        "Patients come faster than they can move on, so there is no average day. Try more beds "
-        "or shorter stays under Options, or ask under Advice how many beds it takes.",
+        why_overloaded(plan.baseline, unit),
     )
-    story = html.Div(_headline(growing), className="sentences")
+    way_out = html.P(
+        "Patients come faster than they can move on, so there is no average day. Try more beds "
+        "or shorter stays under Options, or ask under Advice how many beds it takes."
+    )
+    story = html.Div([*_headline(growing), way_out], className="sentences")
     return [
         html.Div([story, queue_chart(ahead)], className="overview"),
         provenance("simulated", ahead.starts_from) if ahead.final else provisional(),
