@@ -18,7 +18,6 @@ from deadlock_core.formats.quantities import Quantity, read_quantity
 from deadlock_core.formats.tables.writer import network_rows, network_sheets, single_table
 from deadlock_core.formats.template import NOTES
 from deadlock_core.formats.understanding import File, Understanding, understand
-from deadlock_core.formats.workbooks import is_workbook
 from deadlock_core.model.network import Network
 from deadlock_core.presets import hospital_and_community
 
@@ -35,7 +34,6 @@ __all__ = [
     "read_network",
     "read_number",
     "read_quantity",
-    "read_sheet",
     "save_network",
     "understand",
     "write_csv",
@@ -100,14 +98,6 @@ def save_network(network: Network, path: str | PathLike[str]) -> None:
 def read_network(content: bytes, filename: str, choices: Choices | None = None) -> Network:
     """The network in the bytes of a file, with the warnings and errors of `load_network`."""
     return _network(understand([File(filename, content)], choices))
-
-
-def read_sheet(content: bytes, name: str) -> Network | None:
-    """The network on a workbook's sheet of this name. None if the file has no such table."""
-    if not is_workbook(content):
-        return None
-    found = understand([File("", content)], Choices(sheet=name))
-    return _network(found) if found.tables else None
 
 
 def write_network(network: Network, kind: str) -> bytes:

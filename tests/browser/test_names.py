@@ -55,3 +55,13 @@ def test_names_stay_text(visit, path):
         assert {NAMES[0], f"'{NAMES[1]}"} <= cells
         picture = "".join(ElementTree.fromstring(downloaded(page, chart, "SVG")).itertext())
         assert all(name in picture for name in NAMES)
+
+
+def test_a_download_has_no_formula_whatever_separator_a_spreadsheet_expects(visit):
+    page = visit("/learn")
+    layout = {axis: {"title": {"text": "+t"}} for axis in ("xaxis", "yaxis")}
+    figure = {"data": [{"name": "a;=1\t@b", "x": [1], "y": [2]}], "layout": layout}
+    with page.expect_download() as download:
+        page.evaluate("figure => deadlock.downloadChart(figure, 'chart', 'csv')", figure)
+    rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
+    assert rows == [["Series", "'+t", "'+t"], ["a;'=1\t'@b", "1", "2"]]

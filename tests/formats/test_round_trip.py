@@ -13,12 +13,12 @@ from deadlock_core import Network, NetworkError, load_network, presets, save_net
 from deadlock_core.formats import (
     network_rows,
     read_network,
-    read_sheet,
     write_csv,
     write_network,
     write_template,
     write_workbook,
 )
+from deadlock_core.formats.choices import Choices
 
 # A file that was written here reads back without any warning.
 pytestmark = pytest.mark.filterwarnings("error::deadlock_core.ReadingWarning")
@@ -165,7 +165,7 @@ def test_all_of_version_2_comes_back_exactly(network):
     assert read_network(write_network(network, "json"), "a.json") == network
     content = write_workbook(network, {"What-if": network_rows(network)})
     assert read_network(content, "a.xlsx") == network
-    assert read_sheet(content, "What-if") == network
+    assert read_network(content, "a.xlsx", Choices(sheet="What-if")) == network
 
 
 def test_one_csv_table_holds_what_fits_in_a_cell_and_names_the_rest():

@@ -8,7 +8,8 @@ from openpyxl import load_workbook
 from pytest import approx
 
 from deadlock_core import Network, Node
-from deadlock_core.formats import read_network, read_sheet
+from deadlock_core.formats import read_network
+from deadlock_core.formats.choices import Choices
 from deadlock_ui.features.planner.advice import advice_card
 from deadlock_ui.features.planner.ahead import ask_ahead, read_outlook
 from deadlock_ui.features.planner.ahead_view import waiting_at, weeks_ahead
@@ -142,7 +143,9 @@ def test_the_workbook_holds_every_option_loads_again_and_has_no_formula():
     asked = link(baseline, edited, [Change("beds", "=1+1", 1)], ask="rank", name1="=Annexe")
     _, content = settled(plan_workbook, asked)
     assert read_network(content, "plan.xlsx") == baseline
-    first, second = (read_sheet(content, sheet) for sheet in ("What-if", "What-if 2"))
+    first, second = (
+        read_network(content, "a.xlsx", Choices(sheet=sheet)) for sheet in ("What-if", "What-if 2")
+    )
     assert (first.name, first.nodes, second.nodes[0].servers) == ("=Annexe", edited.nodes, 7)
     book = load_workbook(io.BytesIO(content))
     assert {"Units", "Waits", "Weeks ahead", "Advice", "Assumptions"} < set(book.sheetnames)
