@@ -43,10 +43,8 @@ Criterion = Literal[
 _RUNS = 8
 _STAYS = 6
 _SECONDS_EACH, _SECONDS_IN_ALL = 0.5, 3
-_MOST_SECONDS = 2
 _MANY_UNITS = 20
-_LONGER = 4
-"""Of many units, the best one in this many is simulated for this many times as long."""
+_ONE_LEADER_IN, _LONGER_FOR_LEADERS = 4, 3
 Pairs = dict[str, tuple[Totals, Totals]]
 """By unit, the totals without and with one more bed there."""
 
@@ -147,7 +145,9 @@ def _simulated(
     are measured again, for longer and on a fresh seed.
     """
     with portion(0.1, 0.2):
-        full = replace(full_design([network], work, work.seed), most=work.allowance(_MOST_SECONDS))
+        full = full_design([network], work, work.seed)
+        if is_bounded(network):
+            full = replace(full, most=work.allowance(2 * _SECONDS_EACH))
         baseline = required(simulated_totals(network, work, full))
     events = work.allowance(min(_SECONDS_EACH, _SECONDS_IN_ALL / len(larger)))
     design = designed([network], _RUNS, events, _STAYS, work.seed, paired=True)
@@ -170,9 +170,10 @@ def _simulated(
         pairs = measure(larger, design)
     if not many:
         return baseline, pairs
-    leaders = _ranked(pairs, by)[: len(larger) // _LONGER]
+    leaders = _ranked(pairs, by)[: len(larger) // _ONE_LEADER_IN]
     with portion(0.6, 1):
-        again = measure(leaders, replace(design, length=_LONGER * length, seed=work.seed ^ 1 << 63))
+        longer = replace(design, length=_LONGER_FOR_LEADERS * length, seed=work.seed ^ (1 << 63))
+        again = measure(leaders, longer)
     return baseline, {unit: pair for unit, pair in pairs.items() if unit not in leaders} | again
 
 
