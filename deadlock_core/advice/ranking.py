@@ -11,7 +11,7 @@ import numpy as np
 from deadlock_core.advice.changes import expandable_units, with_beds
 from deadlock_core.advice.figures import change_of, figures_of
 from deadlock_core.advice.loads import usual_start
-from deadlock_core.advice.pairing import caught, full_design, required
+from deadlock_core.advice.pairing import Found, caught, full_design, required
 from deadlock_core.advice.samples import Sample
 from deadlock_core.advice.sampling import (
     Design,
@@ -22,12 +22,13 @@ from deadlock_core.advice.sampling import (
 )
 from deadlock_core.advice.totals import Totals
 from deadlock_core.advice.work import AdviceMethod, Work, require_arrivals
-from deadlock_core.errors import UnstableError, UnsupportedError
+from deadlock_core.errors import DeadlockError, UnstableError, UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice
-from deadlock_core.progress import portion
+from deadlock_core.progress import each, portion
 from deadlock_core.results.figures import Figures
 from deadlock_core.results.long_run import Swap
+from deadlock_core.simulation.threads import Task, complete
 
 Criterion = Literal[
     "turned_away",
@@ -126,13 +127,18 @@ def _solved(
 
     The differences are smaller than the noise of unpaired runs, so all are simulated if one is.
     """
-    with portion(0, 0.01):
+    with portion(0, 0.1 / (len(larger) + 1)):
         baseline = exact_totals(network, work)
     if baseline is None:
         return None
-    with portion(0.01, 0.1):
-        pairs = _paired(baseline, larger, partial(exact_totals, work=work, detailed=False))
-    return None if pairs is None else (baseline, pairs)
+    after = {}
+    for index, (unit, variant) in enumerate(larger.items(), 1):
+        with portion(0.1 * index / (len(larger) + 1), 0.1 * (index + 1) / (len(larger) + 1)):
+            found = caught(partial(exact_totals, work=work, detailed=False))(variant)
+        if found is None:
+            return None
+        after[unit] = found
+    return baseline, _paired(baseline, after)
 
 
 def _simulated(
@@ -155,19 +161,20 @@ def _simulated(
     settling = 0.0 if is_bounded(network) else float(baseline.counts.time.mean()) / 2
     length = max(design.length, settling)
     design = replace(design, length=length, start=usual_start(network), detailed=False)
+    many = len(larger) > _MANY_UNITS
 
-    def measure(units: Iterable[str], design: Design) -> Pairs:
+    def measure(units: Sequence[str], design: Design) -> Pairs:
         def simulate(variant: Network) -> Totals:
             totals = simulated_totals(variant, work, design)
             return replace(totals, note=baseline.note, settled=baseline.settled)
 
         with portion(0, 0):
             before = simulate(network)
-        return _paired(before, {unit: larger[unit] for unit in units}, simulate) or {}
+        after = (_in_threads if many else each)(caught(simulate), [larger[unit] for unit in units])
+        return _paired(before, dict(zip(units, after, strict=True)))
 
-    many = len(larger) > _MANY_UNITS
     with portion(0.2, 0.6 if many else 1):
-        pairs = measure(larger, design)
+        pairs = measure(list(larger), design)
     if not many:
         return baseline, pairs
     leaders = _ranked(pairs, by)[: len(larger) // _ONE_LEADER_IN]
@@ -177,19 +184,23 @@ def _simulated(
     return baseline, {unit: pair for unit, pair in pairs.items() if unit not in leaders} | again
 
 
-def _paired(
-    before: Totals, larger: Mapping[str, Network], find: Callable[[Network], Totals | None]
-) -> Pairs | None:
-    """The totals of each larger network that is stable, or None if `find` gives one none."""
+def _paired(before: Totals, after: Mapping[str, Totals | DeadlockError]) -> Pairs:
+    """The pairs of the units at which one more bed leaves the network stable."""
     pairs = {}
-    for index, (unit, network) in enumerate(larger.items()):
-        with portion(index / len(larger), (index + 1) / len(larger)):
-            found = caught(find)(network)
-        if found is None:
-            return None
+    for unit, found in after.items():
         with suppress(UnstableError):
             pairs[unit] = before, required(found, f'With one more bed at "{unit}"')
     return pairs
+
+
+def _in_threads(find: Callable[[Network], Found], networks: Sequence[Network]) -> list[Found]:
+    """As `each`, for short work: one network is set up while another is simulated."""
+
+    def task(network: Network) -> Task[Found]:
+        yield 0.0
+        return find(network)
+
+    return complete(list(map(task, networks)), None)
 
 
 def _ranked(pairs: Pairs, by: Criterion) -> list[str]:

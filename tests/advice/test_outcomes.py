@@ -219,3 +219,19 @@ def test_beds_go_to_the_unit_that_blocks_the_queue():
 def test_bad_input_is_refused_by_name(ask, message):
     with pytest.raises(DeadlockError, match=message):
         ask()
+
+
+def test_the_leaders_of_many_units_follow_erlang():
+    loads = [4, 3, *[0.5] * 20]
+    nodes = [
+        {"name": str(at), "arrival_rate": load, "service_rate": 1, "servers": 3}
+        for at, load in enumerate(loads)
+    ]
+    many = Network(nodes=nodes, routing=[[0] * len(nodes)] * len(nodes))
+    leaders = rank_beds(many, **QUICK).effects[:2]
+    assert {effect.unit for effect in leaders} == {"0", "1"}
+    for effect in leaders:
+        load = loads[int(effect.unit)]
+        gain = load * (erlang_loss(load, 4) - erlang_loss(load, 3))
+        assert covers(effect.change.turned_away_rate, gain)
+        assert set(effect.tied_with) <= {"0", "1"}
