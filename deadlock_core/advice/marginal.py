@@ -79,7 +79,7 @@ class MarginalModel:
         """The share of its part that one more bed takes from each unit."""
         beds, loads = self._beds, self._loads
         if self._occupancy:
-            return np.reciprocal(beds + 1)
+            return np.asarray(1 / (beds + 1), np.float64)
         losses = loads / (beds + 1 + loads * erlang_loss(beds, loads))
         # Where patients wait, the line also moves faster.
         faster = self._waiting / (np.maximum(beds - loads, 1) + 1)
