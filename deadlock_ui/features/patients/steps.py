@@ -25,7 +25,8 @@ def steps_of(
     `unit, slot, unit, slot` for each patient who changed places, with None for the outside.
     """
     sentences: dict[str, int] = {}
-    steps, before = [], (_EMPTY,) * len(network.nodes)
+    steps: list[list[Any]] = []
+    before = (_EMPTY,) * len(network.nodes)
     monday = 7 * (first_day // 7)
     for frame in frames:
         changed = [unit for unit, view in enumerate(frame.nodes) if view is not before[unit]]
