@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.dashboard import box, settle, slider, traces
+from tests.dashboard import PATIENCE_MS, box, settle, slider, traces
 
 
 def test_the_papers_cactus_is_lit_and_played_step_by_step(visit):
@@ -57,7 +57,7 @@ def test_spare_places_are_placed_when_asked(visit):
     page = visit("/buffers?network=mesh&k=3")
     page.get_by_role("button", name="Find the best places").click()
     expect(box(page, "spare")).to_have_value("5")
-    expect(page.locator("#placement")).to_be_visible()
+    page.wait_for_selector("#placement", timeout=PATIENCE_MS)
     settle(page)
     curve = traces(page, "buffers-throughput")["Proved best"]
     assert curve["y"] == sorted(curve["y"])

@@ -45,7 +45,7 @@ def placement_cards(
     if not any(best.added):
         words = "No further place was found to raise the throughput."
     elif unused := best.places - sum(best.added):
-        words += f" The other {unused:,} would add nothing."
+        words += f" No gain was found from the other {unused:,}."
     return [
         card(
             html.P(words, id="placement"),
@@ -54,7 +54,7 @@ def placement_cards(
                 (
                     "With the fewest safe places",
                     _figure(first.throughput),
-                    f"the best way to add {first.places:,}",
+                    f"adding {first.places:,}",
                 ),
                 ("Gain from the spare places", percent(gain, 2) if clear else "none seen", ""),
             ),
