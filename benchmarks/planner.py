@@ -15,7 +15,7 @@ from tests.dashboard import PATIENCE_MS, launch, running_server
 from tests.hosting.rig import folder_with_kernels
 from tests.planner.hospitals import pathway
 
-EDITS = 7
+EDITS = 5
 # Makes an edit as the editor does, and resolves when the findings have changed and been painted.
 _STOPWATCH = """(base) => new Promise((resolve) => {
   const look = () => document.querySelector(".plan-title h2")?.textContent;
@@ -36,7 +36,7 @@ def edited(page: Page, network: Network, number: int) -> float:
     elapsed: float = page.evaluate(_STOPWATCH, values[BASELINE.key])
     # The refinement must not slow the yardstick down, so a hospital that takes no time follows.
     page.evaluate(_STOPWATCH, BASELINE.values(presets.two_node())[BASELINE.key])
-    page.wait_for_timeout(2000)
+    page.wait_for_timeout(1500)
     return elapsed
 
 

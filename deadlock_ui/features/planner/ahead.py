@@ -14,7 +14,7 @@ from deadlock_ui.framework.fields import Choice, Number
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.wording import counted
 from deadlock_ui.jobs.asking import ask_in_stages
-from deadlock_ui.jobs.job import long
+from deadlock_ui.jobs.job import long, quick
 
 EVENT = Choice(
     "event",
@@ -27,7 +27,7 @@ FIRST_WEEK = Number("from", "From week", 3, 1, 104, whole=True)
 LASTING = Number("lasting", "For how many weeks", 8, 1, 104, whole=True)
 WEEKS = Number("weeks", "Weeks to show", 16, 1, 104, whole=True)
 CLOSED_AT, SHOWN = "closed_at", "shown"
-_RUNS = (12, 200)
+_RUNS = (8, 200)
 _FEWEST_RUNS, _EVENTS = 30, 20_000_000
 _WARM_UP_WEEKS = 6
 
@@ -145,8 +145,8 @@ def ask_ahead(plan: Plan, outlook: Outlook, results: Results | None) -> Ahead:
     runs = plan.effort * min(max(affordable, _FEWEST_RUNS), _RUNS[1])
     runs = min(runs, MAX_READINGS / len(times) / max(len(network.nodes) for network, _ in cases))
     stages = [
-        long(forecasts, cases, plan.wait, count, plan.swap, plan.seed)
-        for count in (_RUNS[0], int(runs))
+        job(forecasts, cases, plan.wait, count, plan.swap, plan.seed)
+        for job, count in ((quick, _RUNS[0]), (long, int(runs)))
     ]
     found, final = ask_in_stages(stages)
     baseline, usual = found[0], found[bool(outlook.event)]
