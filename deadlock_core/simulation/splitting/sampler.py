@@ -1,0 +1,246 @@
+"""One estimate of the flow into one knot: a plain run, and then splitting level by level."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from deadlock_core.compiled import Floats
+from deadlock_core.errors import AccuracyError
+from deadlock_core.model.calendar import repeating_cycle
+from deadlock_core.model.network import Network
+from deadlock_core.model.structure import relevant_nodes
+from deadlock_core.rules.lines import NOBODY
+from deadlock_core.simulation.engine import DEADLOCKED, OUT_OF_ROOM, RUNNING
+from deadlock_core.simulation.loop import begin
+from deadlock_core.simulation.setup import Setup
+from deadlock_core.simulation.splitting.kernel import CONTROL, PLAIN_RUN, TRIAL, Stage, proceed
+from deadlock_core.simulation.splitting.particles import gathered
+from deadlock_core.simulation.splitting.score import FEATURES, Target
+from deadlock_core.simulation.splitting.tilts import Generation, learn, resample
+
+Result = TypeVar("Result")
+Pausing = Generator[float, None, Result]
+"""Work that yields 0 whenever it may be stopped."""
+
+TWO_REGIMES = (
+    "The network has both a quiet and a congested regime, and stays in either for very long. "
+    "Splitting cannot estimate its time to deadlock."
+)
+_ALLOWANCE = 1_000_000
+_ENTRANCES_PER_PARTICLE = 3
+_SMALLEST_FLOW = 1e-290
+_ROULETTE = 0.1
+_ROULETTE_POWER = 0.3
+_TIME_FEATURES = 3
+_NEVER = 2**62
+
+
+class OutOfRoom(Exception):
+    """A particle has more customers than the engine has room for."""
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """A candidate knot, with how to sample it."""
+
+    nodes: tuple[int, ...]
+    base: int
+    tilts: tuple[tuple[float, ...], ...] = ()
+    """One for each score, or none yet."""
+
+
+class Flow(NamedTuple):
+    """What one run of splitting found."""
+
+    value: float
+    """The rate at which the knot forms or, with a horizon, the chance that it has by then."""
+    unseen: float
+    """The share of all time that is spent at levels which the plain run seldom reached."""
+    stratum: Stratum
+
+
+class Sampler:
+    """An engine for one network, and its random numbers.
+
+    Without a `horizon` it follows one long run, which starts again at each deadlock. With one, it
+    follows separate runs from the start to the horizon.
+    """
+
+    def __init__(self, network: Network, room: int, seed: list[int], horizon: float | None) -> None:
+        self.setup = _setup(network)
+        self.engine, self._memory = gathered(self.setup.fastest_engine(room))
+        self.random = np.random.default_rng(seed)
+        self.horizon, self.deadlocks = horizon, 0
+        cycle = repeating_cycle(network)
+        self._cycle = cycle.length if cycle else None
+        self._control = np.zeros(1, CONTROL)
+        self._control["allowance"], self._control["word"] = _ALLOWANCE, self._word()
+        self.restart()
+
+    @property
+    def events(self) -> int:
+        """How many have been simulated."""
+        return int(self._control["events"][0])
+
+    @property
+    def particle_bytes(self) -> int:
+        """The memory that each particle takes, with its share of the entrances."""
+        return (_ENTRANCES_PER_PARTICLE + 1) * self._memory.words.nbytes
+
+    def restart(self) -> None:
+        """Go to time 0 of a new run."""
+        begin(self.engine, self._word(), 0)
+        self.engine.clock["knot_size"], self._memory.last_arrivals[:] = 0, 0
+        self._control["score"] = -1
+
+    def run_for(self, length: float) -> Pausing[None]:
+        """Go on with the long run."""
+        target = self._target(())
+        yield from self._run(target, self._stage(target, 0), _NEVER, length, None)
+
+    def stratum(self, nodes: tuple[int, ...], length: float) -> Pausing[Stratum]:
+        """A knot whose base is its mean score in a plain run, and surely below its deadlock."""
+        target = self._target(nodes)
+        stage = self._stage(target, 0)
+        yield from self._run(target, stage, _NEVER, length, self.horizon)
+        mean = np.average(np.arange(len(stage.durations)), weights=stage.durations)
+        members = [self.setup.network.nodes[node] for node in nodes]
+        least = sum(2 * (node.most_open or 0) + (node.queue_capacity or 0) for node in members)
+        return Stratum(nodes, max(0, min(int(mean), least - 2)))
+
+    def flow(
+        self,
+        stratum: Stratum,
+        count: int,
+        length: float,
+        *,
+        floor: float = 0,
+        learning: bool = False,
+    ) -> Pausing[Flow]:
+        """Split with `count` particles, from the entrances in a `length` of time.
+
+        The flow through a level bounds the flow into the knot. Once it is below the `floor`, that
+        bound is the result. If it is `learning`, the stratum that it returns has new tilts.
+        """
+        target = self._target(stratum.nodes)
+        stage = self._stage(target, _ENTRANCES_PER_PARTICLE * count)
+        exposure = yield from self._run(target, stage, stratum.base, length, self.horizon)
+        entrances, long_run = int(self._control["done"][0]), self._memory.words.copy()
+        kept = min(entrances, len(stage.trials))
+        weights = np.full(kept, entrances / exposure / max(kept, 1))
+        features, rows = self._features(stage, kept), np.arange(kept)
+        tilts = np.array(stratum.tilts or np.zeros((len(stage.durations) + 1, features.shape[1])))
+        flows, history = np.full(len(tilts), math.inf), []
+        stage = stage._replace(parents=np.empty_like(stage.children[:count]))
+        level, value, unseen = stratum.base + 1, 0.0, 0.0
+        while value + weights.sum() > floor and weights.sum() > _SMALLEST_FLOW:
+            flows[level] = weights.sum()
+            drawn, weights = resample(weights, features @ tilts[level], count, self.random)
+            stage = stage._replace(
+                parents=stage.children, children=stage.parents, trials=np.zeros(count, TRIAL)
+            )
+            stage.trials["parent"] = rows[drawn]
+            falls = np.maximum(flows[: level + 1] / flows[level], 1)
+            stage.least_weights[: level + 1] = _ROULETTE * falls**_ROULETTE_POWER
+            yield from self._try_all(target, stage, level)
+            gains, closed = stage.trials["gain"], stage.trials["closed"] > 0
+            children = self._features(stage, count)
+            if learning:
+                history.append(Generation(level, weights, features[drawn], gains, children, closed))
+            if flows[level] * exposure < 1:
+                unseen += weights @ stage.trials["duration"]
+            weights = weights * gains
+            value += weights[closed].sum()
+            rows = np.flatnonzero((weights > 0) & ~closed)
+            weights, features, level = weights[rows], children[rows], level + 1
+        self._memory.words[:] = long_run
+        if learning and value:
+            learn(tilts, history)
+            stratum = Stratum(stratum.nodes, stratum.base, tuple(map(tuple, tilts.tolist())))
+        return Flow(float(value + (weights.sum() if floor else 0)), float(unseen), stratum)
+
+    def _run(
+        self, target: Target, stage: Stage, base: int, length: float, horizon: float | None
+    ) -> Pausing[float]:
+        """Run plainly for about a length of time. Returns that time, or the number of runs."""
+        control, clock = self._control[0], self.engine.clock[0]
+        control["base"], control["level"], control["done"] = base, PLAIN_RUN, 0
+        if horizon is not None:
+            runs = math.ceil(length / horizon)
+            for _ in range(runs):
+                self.restart()
+                yield from self._run_until(target, stage, horizon)
+            return runs
+        if self._cycle and base != _NEVER:
+            length = math.ceil(length / self._cycle) * self._cycle
+        control["score"], left = _NEVER, length
+        while True:
+            until = clock["now"] + left
+            yield from self._run_until(target, stage, until)
+            if clock["status"] != DEADLOCKED:
+                clock["status"] = RUNNING
+                return length
+            left, self.deadlocks = until - clock["now"], self.deadlocks + 1
+            self.restart()
+
+    def _run_until(self, target: Target, stage: Stage, until: float) -> Pausing[None]:
+        self._control["until"] = until
+        while self._status() == RUNNING:
+            proceed(self.engine, self._memory, target, stage)
+            yield 0.0
+
+    def _try_all(self, target: Target, stage: Stage, level: int) -> Pausing[None]:
+        control = self._control[0]
+        control["level"], control["done"], control["until"] = level, 0, self.horizon or math.inf
+        while control["done"] < len(stage.trials):
+            proceed(self.engine, self._memory, target, stage)
+            if self._status() == RUNNING:
+                raise AccuracyError(TWO_REGIMES)
+            yield 0.0
+
+    def _status(self) -> int:
+        status = int(self.engine.clock["status"][0])
+        if status == OUT_OF_ROOM:
+            raise OutOfRoom
+        return status
+
+    def _word(self) -> np.uint64:
+        return self.random.integers(2**64, dtype=np.uint64)
+
+    def _target(self, nodes: tuple[int, ...]) -> Target:
+        routes, members = self.engine.net.routes, np.array(nodes, np.int64)
+        places = np.full(len(self.engine.net.nodes), NOBODY)
+        places[members] = range(len(nodes))
+        inside = np.isin(routes["source"], members) & np.isin(routes["target"], members)
+        return Target(members, places, np.flatnonzero(inside))
+
+    def _stage(self, target: Target, size: int) -> Stage:
+        members = self.engine.net.nodes[target.nodes]
+        scores = int(members["servers"].sum() + members["capacity"].sum()) + 2
+        rows = np.empty((size, len(self._memory.words)), np.uint64)
+        features = np.zeros((size, len(members), FEATURES))
+        trials = np.zeros(size, TRIAL)
+        return Stage(self._control, rows, rows, features, trials, *np.zeros((2, scores)))
+
+    def _features(self, stage: Stage, count: int) -> Floats:
+        """Those of the knot's nodes, then the place in the cycle and the time left."""
+        size = stage.features.shape[1] * FEATURES
+        features, times = np.zeros((count, size + _TIME_FEATURES)), stage.trials["time"][:count]
+        features[:, :size] = stage.features[:count].reshape(count, size)
+        if self._cycle:
+            angles = 2 * np.pi * times / self._cycle
+            features[:, size], features[:, size + 1] = np.cos(angles), np.sin(angles)
+        if self.horizon:
+            features[:, -1] = np.log(np.maximum(1 - times / self.horizon, 1e-3))
+        return features
+
+
+def _setup(network: Network) -> Setup:
+    """Gillespie's method where nothing has a memory, and otherwise the hospital's event list."""
+    setup = Setup(network, kept=frozenset(relevant_nodes(network)))
+    if setup.timetable is None and setup.fastest_engine(1).rates is None:
+        return Setup(network, by_patient=True)
+    return setup
