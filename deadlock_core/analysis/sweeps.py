@@ -5,18 +5,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from deadlock_core.analysis.time import solve_time
+from deadlock_core.analysis.estimated_time import REFUSALS
+from deadlock_core.analysis.time import auto_time, pointing_to_auto, solve_time
 from deadlock_core.errors import AccuracyError, TooLargeError
 from deadlock_core.model.network import Network
-from deadlock_core.model.options import whole
+from deadlock_core.model.options import checked_seed, require_choice, whole
 from deadlock_core.model.parameters import takes_whole_numbers
 from deadlock_core.model.traffic import demand
 from deadlock_core.progress import each
 from deadlock_core.results.time import Status, TimeToDeadlock
+from deadlock_core.simulation.workers import Workers
 
 MAX_POINTS = 10_000
 _DECADES = 12
@@ -30,7 +33,11 @@ class Sweep:
     parameter: str
     values: tuple[float, ...]
     means: tuple[float | None, ...]
-    statuses: tuple[Status, ...]
+    statuses: tuple[Status | Literal["withheld"], ...]
+    """Only the method "auto" withholds a mean, where it cannot estimate one."""
+    kinds: tuple[Literal["exact", "approximate", "simulated"], ...] = ()
+    intervals: tuple[tuple[float, float] | None, ...] = ()
+    """The 95% interval of each mean that is simulated."""
 
 
 @dataclass(frozen=True)
@@ -41,29 +48,48 @@ class Threshold:
     mean: float
 
 
-def sweep(network: Network, parameter: str, values: Iterable[float]) -> Sweep:
-    """The exact mean time to deadlock at each value of a parameter.
+def sweep(
+    network: Network,
+    parameter: str,
+    values: Iterable[float],
+    *,
+    method: Literal["exact", "auto"] = "exact",
+    seed: int = 0,
+) -> Sweep:
+    """The mean time to deadlock at each value of a parameter.
 
     Args:
         network: The network whose parameter varies.
         parameter: A name that `Network.with_value` takes, such as "A.servers" or "A.routing.B".
         values: At most 10,000 values of it.
+        method, seed: As for `time_to_deadlock`. An estimate takes seconds for each value.
 
     Raises:
         NetworkError: There is no such parameter, or a value makes the network invalid.
-        DeadlockError: `time_to_deadlock` refuses the network at some value.
+        DeadlockError: `time_to_deadlock` refuses the network at some value or, with "auto", at all.
 
     >>> from deadlock_core import presets
     >>> sweep(presets.two_node(), "A.routing.B", [0, 0.5]).statuses
     ('never', 'finite')
     """
+    require_choice("method", method, ("exact", "auto"))
+    seed, refusals = checked_seed(seed), []
     listed = list(islice(values, MAX_POINTS + 1))
     if len(listed) > MAX_POINTS:
         raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Give fewer values.")
 
-    def solve(value: float) -> tuple[float, TimeToDeadlock]:
+    def solve(value: float) -> tuple[float, TimeToDeadlock | None]:
         variant = network.with_value(parameter, value)
-        return variant.value(parameter), solve_time(variant, in_full=False)
+        if method == "exact":
+            with pointing_to_auto():
+                return variant.value(parameter), solve_time(variant, in_full=False)
+        try:
+            return variant.value(parameter), auto_time(variant, seed, Workers(), in_full=False)
+        except REFUSALS as refusal:
+            refusals.append(refusal)
+            if len(refusals) == len(listed):
+                raise
+            return variant.value(parameter), None
 
     # The last value goes first: a refusal is likeliest there, and should come before the work.
     solved = each(solve, listed[-1:] + listed[:-1])
@@ -71,8 +97,10 @@ def sweep(network: Network, parameter: str, values: Iterable[float]) -> Sweep:
     return Sweep(
         parameter,
         tuple(value for value, _ in solved),
-        tuple(answer.mean for _, answer in solved),
-        tuple(answer.status for _, answer in solved),
+        tuple(answer.mean if answer else None for _, answer in solved),
+        tuple(answer.status if answer else "withheld" for _, answer in solved),
+        tuple(answer.kind if answer else "simulated" for _, answer in solved),
+        tuple(answer.interval if answer else None for _, answer in solved),
     )
 
 

@@ -1,4 +1,4 @@
-"""The exact mean time to deadlock as one parameter varies."""
+"""The mean time to deadlock as one parameter varies."""
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
@@ -23,13 +23,20 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--from", dest="first", type=float, required=True, metavar="A")
     parser.add_argument("--to", dest="last", type=float, required=True, metavar="B")
     parser.add_argument("--points", type=int, default=21, metavar="N", help="default: 21")
+    parser.add_argument(
+        "--method",
+        choices=("exact", "auto"),
+        default="exact",
+        help="auto estimates the means that cannot be solved (default: exact)",
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="of an estimate")
 
 
 def run(options: Namespace) -> None:
     network = network_from(options)
     values = spaced_values(network, options.vary, options.first, options.last, options.points)
     with progress_bar():
-        curve = sweep(network, options.vary, values)
+        curve = sweep(network, options.vary, values, method=options.method, seed=options.seed)
     if options.json:
         print_json(asdict(curve))
         return
@@ -38,4 +45,12 @@ def run(options: Namespace) -> None:
         (f"{value:g}", words.get(status, status) if mean is None else number(mean, 6))
         for value, mean, status in zip(curve.values, curve.means, curve.statuses, strict=True)
     ]
-    print_table((options.vary, f"Exact mean ({units(network.time_unit)})"), rows)
+    if "simulated" not in curve.kinds:
+        print_table((options.vary, f"Exact mean ({units(network.time_unit)})"), rows)
+        return
+    table = [
+        (value, number(mean) if mean and ends else shown, " to ".join(map(number, ends or ())))
+        for (value, shown), mean, ends in zip(rows, curve.means, curve.intervals, strict=True)
+    ]
+    header = f"Mean ({units(network.time_unit)})", "95% interval, if not exact"
+    print_table((options.vary, *header), table)

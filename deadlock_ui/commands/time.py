@@ -1,4 +1,4 @@
-"""The exact time to deadlock, its distribution, and the knot at which it ends."""
+"""The time to deadlock, its distribution, and the knot at which it ends."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ from deadlock_core import (
     deadlock_distribution,
     time_to_deadlock,
 )
+from deadlock_core.markov.transient.process import TimeMethod
 from deadlock_ui.framework.wording import counted, duration, number, percent, truncation, units
 from deadlock_ui.terminal import (
     add_file_arguments,
@@ -24,6 +25,7 @@ from deadlock_ui.terminal import (
 
 # On a larger chain the distribution takes far longer than the mean, so it waits to be asked for.
 _MAX_STATES_UNASKED = 20_000
+_WITHHELD = "withheld"
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -38,12 +40,17 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--method",
-        choices=("exact", "discrete"),
+        choices=("exact", "auto", "splitting", "discrete"),
         default="exact",
-        help="discrete is the approximation of Huang, Knight and Palmer (default: exact)",
+        help="auto is exact where it can be, and else simulates or splits; splitting estimates a "
+        "rare deadlock; discrete is the approximation of Huang, Knight and Palmer (default: exact)",
     )
     parser.add_argument(
         "--step", type=float, help="the time step of the discrete method (default: the longest)"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="of an estimate")
+    parser.add_argument(
+        "--workers", type=int, metavar="W", help="threads for an estimate (default: one a core)"
     )
 
 
@@ -51,12 +58,18 @@ def run(options: Namespace) -> None:
     network = network_from(options)
     how = {"method": options.method, "step": options.step}
     with progress_bar():
-        distribution = deadlock_distribution(network, **how) if options.at else None
-        chances = distribution.cdf(options.at) if distribution else ()
-        answer = time_to_deadlock(network, **how)
+        at = options.at if options.method in ("auto", "splitting") else ()
+        answer = time_to_deadlock(network, **how, at=at, seed=options.seed, workers=options.workers)
+        chances = tuple(chance.value if chance else None for chance in answer.chances)
+        distribution = deadlock_distribution(network, **how) if options.at and not at else None
+        if distribution:
+            chances = distribution.cdf(options.at)
         spread = [] if options.json else _spread(network, answer, distribution, options)
     if options.json:
         print_json(asdict(answer) | {"cdf": chances})
+        return
+    if answer.kind == "simulated":
+        _print_estimate(network, answer, options.at)
         return
     print(*_summary(network, answer), *spread, *_source(answer), sep="\n")
     _print_shares(
@@ -67,6 +80,34 @@ def run(options: Namespace) -> None:
         ("Knot", "Probability"),
         [(", ".join(knot.nodes), knot.probability) for knot in answer.knots],
     )
+
+
+def _print_estimate(network: Network, answer: TimeToDeadlock, times: Sequence[float]) -> None:
+    mean, error, runs = answer.mean or 0, answer.standard_error or 0, answer.runs or 0
+    low, high = answer.interval or (mean, mean)
+    how = f"Simulated: {counted(runs, 'run')}"
+    if answer.method == "splitting":
+        how = f"Estimated by splitting: {counted(runs, 'replicate')}"
+    print(f"Mean time to deadlock: {duration(mean, network.time_unit)}")
+    print(f"95% interval:          {number(low)} to {duration(high, network.time_unit)}")
+    print(f"{how}, seed {answer.seed}, standard error {percent(error / (mean or 1), 2)}.")
+    if times:
+        print()
+        print_table(
+            (f"Time ({units(network.time_unit)})", "Chance of deadlock by then", "95% interval"),
+            [
+                (f"{time:,.15g}", percent(it.value), f"{percent(it.low)} to {percent(it.high)}")
+                if it
+                else (f"{time:,.15g}", _WITHHELD, "")
+                for time, it in zip(times, answer.chances, strict=True)
+            ],
+        )
+    knots = sorted(answer.knots, key=lambda knot: -knot.probability)
+    rows = [(", ".join(k.nodes), percent(k.probability, 2)) for k in knots if k.probability >= 0.01]
+    if len(rows) < len(knots):
+        rows.append(("Any other", "under 1% each"))
+    print()
+    print_table(("Knot", "Estimated share"), rows)
 
 
 def _summary(network: Network, answer: TimeToDeadlock) -> list[str]:
@@ -86,7 +127,8 @@ def _spread(
         return []
     try:
         if distribution is None:
-            distribution = deadlock_distribution(network, method=options.method, step=options.step)
+            method: TimeMethod = "discrete" if options.method == "discrete" else "exact"
+            distribution = deadlock_distribution(network, method=method, step=options.step)
         low, median, high = distribution.quantile((0.05, 0.5, 0.95))
     except (AccuracyError, TooLargeError):
         return []
@@ -109,7 +151,10 @@ def _source(answer: TimeToDeadlock) -> list[str]:
     )
 
 
-def _print_shares(header: tuple[str, str], rows: Sequence[tuple[str, float]]) -> None:
+def _print_shares(header: tuple[str, str], rows: Sequence[tuple[str, float | None]]) -> None:
     if rows:
         print()
-        print_table(header, [(label, percent(share, 4)) for label, share in rows])
+        print_table(
+            header,
+            [(label, _WITHHELD if share is None else percent(share, 4)) for label, share in rows],
+        )

@@ -1,14 +1,14 @@
 """One estimate of the flow into one knot: a plain run, and then splitting level by level."""
 
 import math
-from collections.abc import Generator
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from deadlock_core.compiled import Floats
-from deadlock_core.errors import AccuracyError
+from deadlock_core.errors import AccuracyError, TooLargeError
 from deadlock_core.model.calendar import repeating_cycle
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import relevant_nodes
@@ -18,28 +18,27 @@ from deadlock_core.simulation.loop import begin
 from deadlock_core.simulation.setup import Setup
 from deadlock_core.simulation.splitting.kernel import CONTROL, PLAIN_RUN, TRIAL, Stage, proceed
 from deadlock_core.simulation.splitting.particles import gathered
+from deadlock_core.simulation.splitting.question import OutOfRoom, Question
 from deadlock_core.simulation.splitting.score import FEATURES, Target
 from deadlock_core.simulation.splitting.tilts import Generation, learn, resample
-
-Result = TypeVar("Result")
-Pausing = Generator[float, None, Result]
-"""Work that yields 0 whenever it may be stopped."""
+from deadlock_core.simulation.threads import Task
 
 TWO_REGIMES = (
     "The network has both a quiet and a congested regime, and stays in either for very long. "
     "Splitting cannot estimate its time to deadlock."
 )
 _ALLOWANCE = 1_000_000
-_ENTRANCES_PER_PARTICLE = 3
+_ENTRANCES_PER_PARTICLE = 2
+_PARTICLES_PER_WARM_UP = 35
+"""A plain run is as long as one warm-up for each so many particles."""
+_WEIGHTY = 0.02
+_EVENT_LIST_COST = 3
+_SHARE_OF_BUDGET = 0.2
 _SMALLEST_FLOW = 1e-290
 _ROULETTE = 0.1
 _ROULETTE_POWER = 0.3
 _TIME_FEATURES = 3
 _NEVER = 2**62
-
-
-class OutOfRoom(Exception):
-    """A particle has more customers than the engine has room for."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,8 @@ class Flow(NamedTuple):
 
     value: float
     """The rate at which the knot forms or, with a horizon, the chance that it has by then."""
-    unseen: float
-    """The share of all time that is spent at levels which the plain run seldom reached."""
+    memory: float
+    """The longest mean time from passing a level to the return, of levels where time is spent."""
     stratum: Stratum
 
 
@@ -69,11 +68,11 @@ class Sampler:
     follows separate runs from the start to the horizon.
     """
 
-    def __init__(self, network: Network, room: int, seed: list[int], horizon: float | None) -> None:
-        self.setup = _setup(network)
-        self.engine, self._memory = gathered(self.setup.fastest_engine(room))
-        self.random = np.random.default_rng(seed)
-        self.horizon, self.deadlocks = horizon, 0
+    def __init__(self, question: Question, room: int, purpose: tuple[int, ...]) -> None:
+        network = self._network = question.network
+        self.engine, self._memory = gathered(_setup(network).fastest_engine(room))
+        self.random = np.random.default_rng([*purpose, len(purpose), question.seed])
+        self.horizon, self.deadlocks, self._budget = question.horizon, 0, question.budget
         cycle = repeating_cycle(network)
         self._cycle = cycle.length if cycle else None
         self._control = np.zeros(1, CONTROL)
@@ -81,9 +80,9 @@ class Sampler:
         self.restart()
 
     @property
-    def events(self) -> int:
-        """How many have been simulated."""
-        return int(self._control["events"][0])
+    def work(self) -> float:
+        """The events so far, as their equal under Gillespie's method."""
+        return int(self._control["events"][0]) * (_EVENT_LIST_COST if self.engine.hospital else 1)
 
     @property
     def particle_bytes(self) -> int:
@@ -96,46 +95,60 @@ class Sampler:
         self.engine.clock["knot_size"], self._memory.last_arrivals[:] = 0, 0
         self._control["score"] = -1
 
-    def run_for(self, length: float) -> Pausing[None]:
+    def customers(self) -> Floats:
+        """How many are at each node now, or on its list."""
+        nodes = self.engine.state.nodes
+        counts: Floats = nodes["customers"] + (nodes["listed"] if self.engine.hospital else 0.0)
+        return counts
+
+    def warm_up(self, length: float) -> Task[None]:
+        """Forget the start, unless there is a horizon."""
+        if self.horizon is None:
+            yield from self.run_for(length)
+
+    def run_for(self, length: float) -> Task[None]:
         """Go on with the long run."""
         target = self._target(())
         yield from self._run(target, self._stage(target, 0), _NEVER, length, None)
 
-    def stratum(self, nodes: tuple[int, ...], length: float) -> Pausing[Stratum]:
-        """A knot whose base is its mean score in a plain run, and surely below its deadlock."""
+    def base(self, nodes: tuple[int, ...], length: float) -> Task[int]:
+        """A knot's mean score in a plain run, but surely less than its score in deadlock."""
         target = self._target(nodes)
         stage = self._stage(target, 0)
-        yield from self._run(target, stage, _NEVER, length, self.horizon)
+        yield from self._run(
+            target, stage, _NEVER, min(length, 20 * (self.horizon or length)), self.horizon
+        )
         mean = np.average(np.arange(len(stage.durations)), weights=stage.durations)
-        members = [self.setup.network.nodes[node] for node in nodes]
+        members = [self._network.nodes[node] for node in nodes]
         least = sum(2 * (node.most_open or 0) + (node.queue_capacity or 0) for node in members)
-        return Stratum(nodes, max(0, min(int(mean), least - 2)))
+        return max(0, min(int(mean), least - 2))
 
     def flow(
         self,
         stratum: Stratum,
         count: int,
-        length: float,
+        warm_up: float,
         *,
         floor: float = 0,
         learning: bool = False,
-    ) -> Pausing[Flow]:
-        """Split with `count` particles, from the entrances in a `length` of time.
+    ) -> Task[Flow]:
+        """Split with `count` particles, from the entrances of a plain run.
 
-        The flow through a level bounds the flow into the knot. Once it is below the `floor`, that
-        bound is the result. If it is `learning`, the stratum that it returns has new tilts.
+        The flow through a level bounds the flow into the knot. Once it is below the `floor`, the
+        run stops. If it is `learning`, the stratum that it returns has new tilts.
         """
         target = self._target(stratum.nodes)
         stage = self._stage(target, _ENTRANCES_PER_PARTICLE * count)
+        length = min(warm_up / _PARTICLES_PER_WARM_UP, self.horizon or math.inf) * count
         exposure = yield from self._run(target, stage, stratum.base, length, self.horizon)
         entrances, long_run = int(self._control["done"][0]), self._memory.words.copy()
         kept = min(entrances, len(stage.trials))
         weights = np.full(kept, entrances / exposure / max(kept, 1))
         features, rows = self._features(stage, kept), np.arange(kept)
         tilts = np.array(stratum.tilts or np.zeros((len(stage.durations) + 1, features.shape[1])))
-        flows, history = np.full(len(tilts), math.inf), []
+        flows, times, history = np.full(len(tilts), math.inf), np.zeros(len(tilts)), []
         stage = stage._replace(parents=np.empty_like(stage.children[:count]))
-        level, value, unseen = stratum.base + 1, 0.0, 0.0
+        level, value = stratum.base + 1, 0.0
         while value + weights.sum() > floor and weights.sum() > _SMALLEST_FLOW:
             flows[level] = weights.sum()
             drawn, weights = resample(weights, features @ tilts[level], count, self.random)
@@ -150,8 +163,7 @@ class Sampler:
             children = self._features(stage, count)
             if learning:
                 history.append(Generation(level, weights, features[drawn], gains, children, closed))
-            if flows[level] * exposure < 1:
-                unseen += weights @ stage.trials["duration"]
+            times[level] = weights @ stage.trials["duration"]
             weights = weights * gains
             value += weights[closed].sum()
             rows = np.flatnonzero((weights > 0) & ~closed)
@@ -160,11 +172,13 @@ class Sampler:
         if learning and value:
             learn(tilts, history)
             stratum = Stratum(stratum.nodes, stratum.base, tuple(map(tuple, tilts.tolist())))
-        return Flow(float(value + (weights.sum() if floor else 0)), float(unseen), stratum)
+        later = times[::-1].cumsum()[::-1]
+        memory = 0.0 if self.horizon else (later / flows)[later > _WEIGHTY].max(initial=0)
+        return Flow(float(value), float(memory), stratum)
 
     def _run(
         self, target: Target, stage: Stage, base: int, length: float, horizon: float | None
-    ) -> Pausing[float]:
+    ) -> Task[float]:
         """Run plainly for about a length of time. Returns that time, or the number of runs."""
         control, clock = self._control[0], self.engine.clock[0]
         control["base"], control["level"], control["done"] = base, PLAIN_RUN, 0
@@ -186,13 +200,13 @@ class Sampler:
             left, self.deadlocks = until - clock["now"], self.deadlocks + 1
             self.restart()
 
-    def _run_until(self, target: Target, stage: Stage, until: float) -> Pausing[None]:
+    def _run_until(self, target: Target, stage: Stage, until: float) -> Task[None]:
         self._control["until"] = until
         while self._status() == RUNNING:
             proceed(self.engine, self._memory, target, stage)
             yield 0.0
 
-    def _try_all(self, target: Target, stage: Stage, level: int) -> Pausing[None]:
+    def _try_all(self, target: Target, stage: Stage, level: int) -> Task[None]:
         control = self._control[0]
         control["level"], control["done"], control["until"] = level, 0, self.horizon or math.inf
         while control["done"] < len(stage.trials):
@@ -205,6 +219,11 @@ class Sampler:
         status = int(self.engine.clock["status"][0])
         if status == OUT_OF_ROOM:
             raise OutOfRoom
+        if self.work > _SHARE_OF_BUDGET * self._budget:
+            raise TooLargeError(
+                "Splitting would take too long on this network: it has too many events in the "
+                "time that a knot takes to form."
+            )
         return status
 
     def _word(self) -> np.uint64:
@@ -238,6 +257,7 @@ class Sampler:
         return features
 
 
+@lru_cache(maxsize=4)
 def _setup(network: Network) -> Setup:
     """Gillespie's method where nothing has a memory, and otherwise the hospital's event list."""
     setup = Setup(network, kept=frozenset(relevant_nodes(network)))

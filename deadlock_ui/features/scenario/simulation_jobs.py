@@ -1,16 +1,20 @@
 """The jobs behind simulated results."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
-from deadlock_core import Network, Simulation, simulate
+from deadlock_core import Network, Simulation, TimeToDeadlock, simulate
+from deadlock_core.analysis.estimated_time import estimate_time
 from deadlock_core.analysis.spread import Spread, spread_of
 from deadlock_core.simulation.replications import merge, plan
 from deadlock_core.simulation.slices import simulate_slice
+from deadlock_core.simulation.workers import Workers
 from deadlock_ui.jobs.asking import ask, ask_all
 from deadlock_ui.jobs.job import long
 
-_SLICES = 8
+_WORKERS = Workers(
+    threads=1, pieces=8, run=lambda calls: ask_all([long(call.func, *call.args) for call in calls])
+)
 
 
 @dataclass(frozen=True)
@@ -26,9 +30,12 @@ def ask_simulation(network: Network, runs: int, seed: int) -> Simulation:
     planned = ask(long(plan, network, runs=runs, seed=seed))
     if isinstance(planned, Simulation):
         return planned
-    ends = sorted({runs * index // _SLICES for index in range(_SLICES + 1)})
-    jobs = [long(simulate_slice, planned, first, end, 1) for first, end in pairwise(ends)]
-    return merge(planned, ask_all(jobs))
+    return merge(planned, _WORKERS.share_out(simulate_slice, planned, runs))
+
+
+def ask_estimate(network: Network, seed: int, at: Sequence[float] = ()) -> TimeToDeadlock:
+    """What the method "auto" gives where the exact one refuses, shared out among the workers."""
+    return estimate_time(network, seed, at, _WORKERS)
 
 
 def sample(network: Network, runs: int, seed: int, logarithmic: bool) -> Sample:

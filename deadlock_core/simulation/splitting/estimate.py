@@ -1,0 +1,120 @@
+"""The rate of deadlock, or its chance by a time, by multilevel splitting.
+
+Start a network again at each deadlock, and its mean time to deadlock is one over their rate. That
+rate is a sum over knots: the rate at which a knot's score leaves its usual range, times the chance
+that the knot forms before the score returns. `docs/rare-events.md` explains each step.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import stdtrit
+
+from deadlock_core.errors import AccuracyError
+from deadlock_core.progress import portion
+from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.time import Knot
+from deadlock_core.simulation.splitting.pilot import Plan, learn_more, make_plan
+from deadlock_core.simulation.splitting.question import Question
+from deadlock_core.simulation.splitting.replicates import run_replicates
+from deadlock_core.simulation.splitting.sampler import TWO_REGIMES
+from deadlock_core.simulation.splitting.warm_up import STARTS
+from deadlock_core.simulation.workers import Workers
+
+MOST_ERROR = 0.12
+"""An estimate with a greater relative standard error is withheld."""
+_ENOUGH_ERROR = 0.10
+_AIMED_ERROR = 0.06
+_HOPELESS_ERROR = 0.4
+_REPLICATES = 24
+_MOST_GROWTH = 6
+_PROGRESS = (0.2, 0.7, 0.9, 0.97, 1.0)
+"""The share of the work that counts as done before each round, and after the last."""
+_QUANTILE = 0.98
+"""A little over 0.975, since the replicates are skewed."""
+
+
+@dataclass(frozen=True)
+class Split:
+    """A rate or a chance, with its relative standard error."""
+
+    estimate: Estimate
+    error: float
+    knots: tuple[Knot, ...]
+    replicates: int
+    warm_up: float
+
+
+def split(question: Question, workers: Workers) -> Split:
+    """Make rounds of ever larger replicates, until one is precise enough. Only that one counts."""
+    with portion(0, _PROGRESS[0]):
+        plan = workers.call(make_plan, question)
+    while True:
+        count = round(_REPLICATES * max(1, plan.particles / plan.most_particles))
+        with portion(*_PROGRESS[plan.round : plan.round + 2]):
+            parts = workers.share_out(run_replicates, plan, count)
+        flows, memories, works = zip(*(one for part in parts for one in part), strict=True)
+        found, memory = _summarise(plan, np.array(flows)), float(np.mean(memories))
+        settled = 2 * memory <= plan.warm_up.length
+        if settled and found.error <= _ENOUGH_ERROR:
+            break
+        following = _next_round(plan, found, memory, question.budget / sum(works))
+        if following is None:
+            break
+        plan = workers.call(learn_more, following)
+    if not settled:
+        raise AccuracyError(TWO_REGIMES)
+    if found.error > MOST_ERROR:
+        raise AccuracyError(
+            f"The estimate is withheld: splitting reached a standard error of {found.error:.0%}, "
+            f"and at most {MOST_ERROR:.0%} can be trusted."
+        )
+    if plan.warm_up.early_deadlocks > 3 + 3 * STARTS * found.warm_up * found.estimate.value:
+        raise AccuracyError(
+            f"{plan.warm_up.early_deadlocks} of {STARTS} runs deadlocked straight from the start, "
+            'which splitting cannot honour. Give an emptier "start", or simulate it.'
+        )
+    return found
+
+
+def _summarise(plan: Plan, flows: np.ndarray) -> Split:
+    """The flows are averaged, never their inverses or logarithms, which would be biased."""
+    totals, names = flows.sum(axis=1), plan.question.network.names
+    value = float(totals.mean())
+    error = float((totals / value).std(ddof=1)) / math.sqrt(len(totals)) if value else 1.0
+    factor = math.exp(stdtrit(len(totals) - 1, _QUANTILE) * error)
+    knots = sorted(zip((one.nodes for one in plan.strata), flows.mean(axis=0), strict=True))
+    return Split(
+        Estimate(value, value / factor, value * factor, "simulated"),
+        error,
+        tuple(
+            Knot(tuple(names[node] for node in nodes), float(flow / value))
+            for nodes, flow in knots
+            if flow
+        ),
+        len(totals),
+        plan.warm_up.length,
+    )
+
+
+def _next_round(plan: Plan, found: Split, memory: float, affordable: float) -> Plan | None:
+    """A longer warm-up if one is needed, and else more particles. None if neither would help."""
+    if plan.round + 2 == len(_PROGRESS):
+        return None
+    following, longer = replace(plan, round=plan.round + 1), 6 * memory / plan.warm_up.length
+    if longer > 3:
+        warm_up = plan.warm_up._replace(length=6 * memory)
+        # The plain runs are only a part of the work.
+        return replace(following, warm_up=warm_up) if longer < 4 * affordable else None
+    needed = (found.error / MOST_ERROR) ** 2
+    if affordable < max(2, needed / 2) or (plan.round and found.error > _HOPELESS_ERROR):
+        return None
+    growth = min((found.error / _AIMED_ERROR) ** 2, _MOST_GROWTH, affordable)
+    seen = {knot.nodes: knot.probability for knot in found.knots}
+    names = plan.question.network.names
+    shares = tuple(
+        (share + seen.get(tuple(names[node] for node in stratum.nodes), 0)) / 2
+        for stratum, share in zip(plan.strata, plan.shares, strict=True)
+    )
+    return replace(following, particles=round(plan.particles * growth), shares=shares)

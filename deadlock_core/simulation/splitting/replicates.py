@@ -1,0 +1,47 @@
+"""Independent estimates of the flow into every knot. Each depends on its number alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deadlock_core.simulation.splitting.pilot import Plan
+from deadlock_core.simulation.splitting.question import with_enough_room
+from deadlock_core.simulation.splitting.sampler import Sampler
+from deadlock_core.simulation.threads import Task, complete
+
+_FEWEST_PARTICLES = 50
+_EVENNESS = 0.75
+"""Particles go by this power of a knot's share, in case the pilot runs misjudged it."""
+
+
+class Replicate(NamedTuple):
+    """The flow into each of a plan's knots, the longest `Flow.memory`, and the work done."""
+
+    flows: tuple[float, ...]
+    memory: float
+    work: float
+
+
+def run_replicates(plan: Plan, start: int, stop: int, workers: int | None) -> list[Replicate]:
+    """The replicates from `start` up to, but not including, `stop`."""
+
+    def task(number: int) -> Task[Replicate]:
+        return with_enough_room(lambda room: _replicate(plan, number, room), plan.room)
+
+    return complete([task(number) for number in range(start, stop)], workers)
+
+
+def _replicate(plan: Plan, number: int, room: int) -> Task[Replicate]:
+    """A knot due too few particles gets enough now and then, and so counts for more."""
+    sampler = Sampler(plan.question, room, (3, plan.round, number))
+    yield from sampler.warm_up(plan.warm_up.length)
+    claims = np.array(plan.shares) ** _EVENNESS
+    deserved = min(plan.particles, plan.most_particles) * claims / claims.sum()
+    flows, memory = [], 0.0
+    for stratum, count in zip(plan.strata, deserved.tolist(), strict=True):
+        chance = min(1.0, count / _FEWEST_PARTICLES)
+        flows.append(0.0)
+        if sampler.random.random() < chance:
+            flow = yield from sampler.flow(stratum, round(count / chance), plan.warm_up.length)
+            flows[-1], memory = flow.value / chance, max(memory, flow.memory)
+    return Replicate(tuple(flows), memory, sampler.work)
