@@ -61,7 +61,7 @@ def _content(answer: Simulation, horizon: float | None) -> dict[str, object]:
 
 def _print_mean(network: Network, answer: Simulation) -> None:
     if answer.mean is None:
-        print(answer.reason)
+        print(answer.reason, "For a rare deadlock, try: deadlock time FILE --method auto")
     else:
         print(f"Mean time to deadlock: {duration(answer.mean, network.time_unit, 4)}")
     if interval := answer.confidence_interval():

@@ -41,7 +41,7 @@ from deadlock_core.simulation.splitting.score import (
 from deadlock_core.simulation.statistics import ROUNDING
 from deadlock_core.simulation.streams import branch, exponential, uniform
 
-_TRIES = 4
+_TRIES = 64
 _OTHERS_REDRAWN = 0.25
 """The share of the clocks outside the knot that a copy draws afresh. They matter less."""
 _OLDEST = 3.0
@@ -99,7 +99,7 @@ def draw_afresh(
 ) -> None:
     """Give a copy a future of its own, with the same distribution given its past.
 
-    Every seed is new. A clock is drawn again from when it began, and the first of a few draws that
+    Every seed is new. A clock is drawn again from when it began, and the first of some draws that
     has not yet run out replaces it. Events that are due at this very instant stay as they are.
     """
     entries, clock = engine.state.lines.entries, engine.clock[0]

@@ -10,6 +10,7 @@ from deadlock_core.simulation.splitting.sampler import Sampler
 from deadlock_core.simulation.threads import Task, complete
 
 _FEWEST_PARTICLES = 50
+_SHARE_OF_BUDGET = 0.06
 _EVENNESS = 0.75
 """Particles go by this power of a knot's share, in case the pilot runs misjudged it."""
 
@@ -33,7 +34,7 @@ def run_replicates(plan: Plan, start: int, stop: int, workers: int | None) -> li
 
 def _replicate(plan: Plan, number: int, room: int) -> Task[Replicate]:
     """A knot due too few particles gets enough now and then, and so counts for more."""
-    sampler = Sampler(plan.question, room, (3, plan.round, number))
+    sampler = Sampler(plan.question, room, (3, plan.round, number), _SHARE_OF_BUDGET)
     yield from sampler.warm_up(plan.warm_up.length)
     claims = np.array(plan.shares) ** _EVENNESS
     deserved = min(plan.particles, plan.most_particles) * claims / claims.sum()

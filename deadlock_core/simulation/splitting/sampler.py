@@ -33,7 +33,6 @@ _PARTICLES_PER_WARM_UP = 35
 """A plain run is as long as one warm-up for each so many particles."""
 _WEIGHTY = 0.02
 _EVENT_LIST_COST = 3
-_SHARE_OF_BUDGET = 0.2
 _SMALLEST_FLOW = 1e-290
 _ROULETTE = 0.1
 _ROULETTE_POWER = 0.3
@@ -65,14 +64,16 @@ class Sampler:
     """An engine for one network, and its random numbers.
 
     Without a `horizon` it follows one long run, which starts again at each deadlock. With one, it
-    follows separate runs from the start to the horizon.
+    follows separate runs from the start to the horizon. It stops at its `share` of the budget.
     """
 
-    def __init__(self, question: Question, room: int, purpose: tuple[int, ...]) -> None:
+    def __init__(
+        self, question: Question, room: int, purpose: tuple[int, ...], share: float = 0.25
+    ) -> None:
         network = self._network = question.network
         self.engine, self._memory = gathered(_setup(network).fastest_engine(room))
         self.random = np.random.default_rng([*purpose, len(purpose), question.seed])
-        self.horizon, self.deadlocks, self._budget = question.horizon, 0, question.budget
+        self.horizon, self.deadlocks, self._budget = question.horizon, 0, share * question.budget
         cycle = repeating_cycle(network)
         self._cycle = cycle.length if cycle else None
         self._control = np.zeros(1, CONTROL)
@@ -219,7 +220,7 @@ class Sampler:
         status = int(self.engine.clock["status"][0])
         if status == OUT_OF_ROOM:
             raise OutOfRoom
-        if self.work > _SHARE_OF_BUDGET * self._budget:
+        if self.work > self._budget:
             raise TooLargeError(
                 "Splitting would take too long on this network: it has too many events in the "
                 "time that a knot takes to form."

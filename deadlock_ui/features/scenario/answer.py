@@ -3,6 +3,7 @@
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, Network, Simulation, TimeToDeadlock, time_to_deadlock
+from deadlock_core.analysis.time import TRY_AUTO
 from deadlock_ui.features.scenario.simulation_jobs import ask_simulation
 from deadlock_ui.framework.controls import setter
 from deadlock_ui.framework.fields import RUNS, SEED
@@ -52,7 +53,8 @@ def answer_code(found: Answer) -> str:
 
 def refused(refusal: DeadlockError) -> Component:
     """Why there is no exact answer, and the offer of a simulated one."""
-    return notice([str(refusal), setter("Simulate it", {_SIMULATE: "yes"}, "primary")], "warning")
+    cause = str(refusal).removesuffix(f" {TRY_AUTO}")
+    return notice([cause, setter("Simulate it", {_SIMULATE: "yes"}, "primary")], "warning")
 
 
 def offer_to_draw(link: Link, found: TimeToDeadlock, most_states: int = 1000) -> Component | None:
