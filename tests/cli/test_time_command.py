@@ -80,3 +80,14 @@ def test_a_truncated_chain_and_a_product_form_say_what_they_are(deadlock):
     assert " at A: more room was checked" in deadlock("steady", fed)[1]
     assert list(deadlock("time", fed, "--json")[1]["truncated_at"]) == ["A"]
     assert "Jackson" in deadlock("steady", network((1, 2, 1, None), routing=[[0]]))[1]
+
+
+def test_splitting_gives_its_error_and_the_chance_by_a_time(deadlock):
+    rare = network((2, 8, 5, 3), routing=[[0.2]])
+    exact = deadlock("time", rare, "--method", "auto", "--at", 1e9, "--json")[1]
+    asked = ("time", rare, "--method", "splitting", "--seed", 3, "--at", 1e9)
+    found = deadlock(*asked, "--json")[1]
+    assert (exact["kind"], exact["standard_error"], found["kind"]) == ("exact", None, "simulated")
+    assert found["mean"] == approx(exact["mean"], abs=4 * found["standard_error"])
+    assert found["cdf"] == approx(exact["cdf"], rel=4 * found["standard_error"] / found["mean"])
+    assert "Estimated by splitting: 24 replicates, seed 3" in deadlock(*asked)[1]
