@@ -25,7 +25,7 @@ from deadlock_core.simulation.workers import Workers
 MOST_ERROR = 0.12
 """An estimate with a greater relative standard error is withheld."""
 _ENOUGH_ERROR = 0.10
-_AIMED_ERROR = 0.06
+_AIMED_ERROR = 0.07
 _HOPELESS_ERROR = 0.4
 _REPLICATES = 24
 _MOST_GROWTH = 6

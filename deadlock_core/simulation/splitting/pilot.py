@@ -16,7 +16,7 @@ from deadlock_core.simulation.splitting.sampler import Flow, Sampler, Stratum
 from deadlock_core.simulation.splitting.warm_up import WarmUp, find_warm_up, least_warm_up
 from deadlock_core.simulation.threads import Task, complete
 
-_PARTICLES_PER_LEVEL = 25
+_PARTICLES_PER_LEVEL = 20
 _FEWEST_PARTICLES = 200
 _SCREENING_PARTICLES = 100
 _MOST_KNOTS = 300

@@ -9,7 +9,7 @@ from deadlock_core.simulation.splitting.question import with_enough_room
 from deadlock_core.simulation.splitting.sampler import Sampler
 from deadlock_core.simulation.threads import Task, complete
 
-_FEWEST_PARTICLES = 50
+_FEWEST_PARTICLES = 80
 _SHARE_OF_BUDGET = 0.06
 _EVENNESS = 0.75
 """Particles go by this power of a knot's share, in case the pilot runs misjudged it."""
@@ -38,11 +38,12 @@ def _replicate(plan: Plan, number: int, room: int) -> Task[Replicate]:
     yield from sampler.warm_up(plan.warm_up.length)
     claims = np.array(plan.shares) ** _EVENNESS
     deserved = min(plan.particles, plan.most_particles) * claims / claims.sum()
-    flows, memory = [], 0.0
+    flows, memory, turn = [], 0.0, sampler.random.random()
     for stratum, count in zip(plan.strata, deserved.tolist(), strict=True):
         chance = min(1.0, count / _FEWEST_PARTICLES)
         flows.append(0.0)
-        if sampler.random.random() < chance:
+        due, turn = divmod(turn + chance, 1)  # systematic sampling
+        if due:
             flow = yield from sampler.flow(stratum, round(count / chance), plan.warm_up.length)
             flows[-1], memory = flow.value / chance, max(memory, flow.memory)
     return Replicate(tuple(flows), memory, sampler.work)

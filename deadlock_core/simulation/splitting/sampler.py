@@ -34,8 +34,9 @@ _PARTICLES_PER_WARM_UP = 35
 _WEIGHTY = 0.02
 _EVENT_LIST_COST = 3
 _SMALLEST_FLOW = 1e-290
-_ROULETTE = 0.1
-_ROULETTE_POWER = 0.3
+_ROULETTE = 0.2
+_ROULETTE_POWER = 0.18
+"""A particle plays roulette below this weight, times this power of how far it has fallen."""
 _TIME_FEATURES = 3
 _NEVER = 2**62
 

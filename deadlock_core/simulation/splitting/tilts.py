@@ -12,6 +12,7 @@ from deadlock_core.compiled import Flags, Floats
 
 _UNTILTED = 0.1
 """The share of the particles that are drawn by weight alone, in case the tilt is wrong."""
+_RIDGE = 10
 _NEWTON_STEPS = 12
 _LONGEST_STEP = 3.0
 
@@ -48,22 +49,23 @@ def learn(tilts: Floats, history: list[Generation]) -> None:
             exponents = children[rising] @ tilts[level + 1]
             worth[rising] = following * _tilted(worth[rising] / following, exponents)
         if worth.sum() > 0:
-            tilts[level] = _matching(shares, features, worth / worth.sum(), tilts[level])
+            tilts[level] = _matching(shares, features, worth / worth.sum(), tilts[level + 1])
 
 
-def _matching(shares: Floats, features: Floats, wanted: Floats, start: Floats) -> Floats:
+def _matching(shares: Floats, features: Floats, wanted: Floats, above: Floats) -> Floats:
     """The tilt under which the features have the mean that they have under `wanted`.
 
-    A ridge of one over the effective size of that sample keeps a few particles from deciding much.
+    A ridge holds it near the tilt of the level `above`, the more so the fewer particles decide it.
     """
-    tilt, varying = np.zeros_like(start), np.flatnonzero(np.ptp(features, axis=0))
+    tilt, varying = above.copy(), np.flatnonzero(np.ptp(features, axis=0))
     centred = features[:, varying] - wanted @ features[:, varying]
-    ridge, part = wanted @ wanted, start[varying]
+    ridge, part = _RIDGE * wanted @ wanted, above[varying]
     for _ in range(_NEWTON_STEPS * bool(varying.size)):
         chances = _tilted(shares, centred @ part)
         mean = chances @ centred
         spread = (centred.T * chances) @ centred - np.outer(mean, mean)
-        change = np.linalg.solve(spread + ridge * np.eye(len(part)), mean + ridge * part)
+        slope = mean + ridge * (part - above[varying])
+        change = np.linalg.solve(spread + ridge * np.eye(len(part)), slope)
         size = np.abs(centred @ change).max()
         part = part - change / max(1.0, size / _LONGEST_STEP)
         if size < 0.1:
