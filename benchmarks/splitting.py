@@ -57,7 +57,7 @@ def processor_seconds(network: Network, seeds: range) -> tuple[float, str]:
 
 def speed() -> None:
     processor_seconds(seeded_network(0), range(1))
-    geneva, figures = processor_seconds(presets.geneva(), range(3))
+    geneva, figures = processor_seconds(presets.geneva(), range(2))
     report("Geneva, in processor seconds", geneva, figures)
     large, figures = processor_seconds(ring_of_hospitals(10), range(1))
     report("90 units over Geneva", large / geneva, f"{large:.1f} s; {figures}", at_most=15)

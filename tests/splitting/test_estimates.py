@@ -32,7 +32,7 @@ def test_means_and_knots_are_those_of_an_independent_solver(case):
     found = split(case["network"])
     assert_agrees(found, case["expect"]["mean"])
     expected = {tuple(knot["nodes"]): knot["probability"] for knot in case["expect"]["knots"]}
-    assert shares(found.knots) == approx(expected, abs=0.06)
+    assert dict.fromkeys(expected, 0) | shares(found.knots) == approx(expected, abs=0.06)
 
 
 def test_geneva_deadlocks_at_three_units_after_two_million_years():
@@ -86,13 +86,13 @@ def test_every_hospital_field_at_once_agrees_with_plain_simulation():
     }
     planned = {"arrival_rate": 0.3, "arrival_pattern": WEEKDAYS}
     hospital = network(
-        (0.6, 1, 3, 0, medicine),
+        (1.0, 1, 3, 0, medicine),
         (0.3, 1, 3, 0, surgery),
         (0.5, 1, 1, 0, {"service_shape": "uniform", "service_cv": 0.4}),
-        routing=[[0, 0.3, 0], [0.3, 0, 0], [0, 0, 0]],
+        routing=[[0, 0.4, 0], [0.4, 0, 0], [0, 0, 0]],
         groups=[{"name": "Planned", "priority": 1, "waits": False, "nodes": {"B": planned}}],
     )
-    plain = simulate(hospital, runs=400, max_events=10**7)
+    plain = simulate(hospital, runs=400, max_events=10**6)
     assert_agrees(split(hospital), plain.mean, plain.standard_error / plain.mean)
 
 

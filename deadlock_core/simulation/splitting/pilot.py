@@ -103,8 +103,11 @@ def _screen(question: Question, pilots: "_Pilots", most: int) -> Task[list[Flow]
     """
     flows: list[Flow] = []
     total, shortfall = 0.0, 0.0
-    timed = question.horizon is not None
-    for log_rate, nodes in candidate_knots(question.network, from_start=timed):
+    network, timed = question.network, question.horizon is not None
+    customers = network.population or math.inf
+    for log_rate, nodes in candidate_knots(network, from_start=timed):
+        if sum(network.nodes[node].capacity or 0 for node in nodes) > customers:
+            continue
         log_flow = log_rate + math.log(question.horizon or 1)
         doubt = _doubt(total, pilots) * max(1, len(flows) / 10) if total else 1
         if total and log_flow + shortfall < math.log(total) + math.log(_WORTH_A_PILOT / doubt):
@@ -118,8 +121,13 @@ def _screen(question: Question, pilots: "_Pilots", most: int) -> Task[list[Flow]
         stratum = yield from pilots.stratum(nodes)
         count, floor = min(_usual_particles(question, stratum), most), total * _NEGLIGIBLE / doubt
         flow = yield from pilots.run(stratum, max(_SCREENING_PARTICLES, count // 4), floor)
-        if flow.value >= _WORTH_LEARNING * total:
-            flow = yield from pilots.run(flow.stratum, count // 2 if flow.value else count, floor)
+        for _ in range(3):
+            if flow.unseen > _WORTH_A_PILOT * total:
+                count = min(3 * count, most)
+                flow = yield from pilots.run(stratum, count, floor)
+        if flow.value > _WORTH_LEARNING * total:
+            again = yield from pilots.run(flow.stratum, count // 2, floor)
+            flow = again if again.value else flow
         if flow.value > floor:
             total, shortfall = total + flow.value, max(shortfall, math.log(flow.value) - log_flow)
         flows.append(flow if flow.value > floor else flow._replace(value=0.0))
@@ -149,7 +157,7 @@ class _Pilots:
     def stratum(self, nodes: tuple[int, ...]) -> Task[Stratum]:
         """A knot with its base."""
         sampler, local = yield from self._around(nodes)
-        return Stratum(nodes, (yield from sampler.base(local, 2 * self.warm_up)))
+        return replace((yield from sampler.stratum(local, 2 * self.warm_up)), nodes=nodes)
 
     def run(self, stratum: Stratum, count: int, floor: float = 0) -> Task[Flow]:
         """A run of splitting that learns."""

@@ -11,6 +11,8 @@ from deadlock_core.simulation.threads import Task, complete
 
 _FEWEST_PARTICLES = 80
 _SHARE_OF_BUDGET = 0.06
+_NOTABLE = 0.003
+"""A knot with this share is in at least a quarter of the replicates."""
 _EVENNESS = 0.75
 """Particles go by this power of a knot's share, in case the pilot runs misjudged it."""
 
@@ -38,6 +40,7 @@ def _replicate(plan: Plan, number: int, room: int) -> Task[Replicate]:
     yield from sampler.warm_up(plan.warm_up.length)
     claims = np.array(plan.shares) ** _EVENNESS
     deserved = min(plan.particles, plan.most_particles) * claims / claims.sum()
+    deserved = np.maximum(deserved, _FEWEST_PARTICLES / 4 * (np.array(plan.shares) >= _NOTABLE))
     flows, memory, turn = [], 0.0, sampler.random.random()
     for stratum, count in zip(plan.strata, deserved.tolist(), strict=True):
         chance = min(1.0, count / _FEWEST_PARTICLES)

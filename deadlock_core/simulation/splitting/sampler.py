@@ -1,7 +1,7 @@
 """One estimate of the flow into one knot: a plain run, and then splitting level by level."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,6 +31,10 @@ _ALLOWANCE = 1_000_000
 _ENTRANCES_PER_PARTICLE = 2
 _PARTICLES_PER_WARM_UP = 35
 """A plain run is as long as one warm-up for each so many particles."""
+_PARTICLES_PER_ENTRANCE = 4
+"""Or longer, if it would have fewer entrances than that."""
+_PROBING_WORK = 200_000
+_MOST_RUNS = 128
 _WEIGHTY = 0.02
 _EVENT_LIST_COST = 3
 _SMALLEST_FLOW = 1e-290
@@ -47,6 +51,8 @@ class Stratum:
 
     nodes: tuple[int, ...]
     base: int
+    spacing: float
+    """The mean time between entrances."""
     tilts: tuple[tuple[float, ...], ...] = ()
     """One for each score, or none yet."""
 
@@ -59,6 +65,8 @@ class Flow(NamedTuple):
     memory: float
     """The longest mean time from passing a level to the return, of levels where time is spent."""
     stratum: Stratum
+    unseen: float
+    """If every particle died out, about the greatest flow that could have been missed."""
 
 
 class Sampler:
@@ -113,17 +121,23 @@ class Sampler:
         target = self._target(())
         yield from self._run(target, self._stage(target, 0), _NEVER, length, None)
 
-    def base(self, nodes: tuple[int, ...], length: float) -> Task[int]:
-        """A knot's mean score in a plain run, but surely less than its score in deadlock."""
+    def stratum(self, nodes: tuple[int, ...], length: float) -> Task[Stratum]:
+        """A knot whose base is its mean score, but surely less than its score in deadlock."""
         target = self._target(nodes)
-        stage = self._stage(target, 0)
-        yield from self._run(
-            target, stage, _NEVER, min(length, 20 * (self.horizon or length)), self.horizon
-        )
+        stage, longest = self._stage(target, 0), _MOST_RUNS * (self.horizon or math.inf)
+        length, most_work = min(length, longest / 16), self.work + _PROBING_WORK
+        yield from self._run(target, stage, _NEVER, length, self.horizon)
         mean = np.average(np.arange(len(stage.durations)), weights=stage.durations)
         members = [self._network.nodes[node] for node in nodes]
         least = sum(2 * (node.most_open or 0) + (node.queue_capacity or 0) for node in members)
-        return max(0, min(int(mean), least - 2))
+        base = max(0, min(int(mean), least - 2))
+        for _ in range(40):
+            yield from self._run(target, stage, base, length, self.horizon)
+            entrances = int(self._control["done"][0])
+            if entrances >= 10 or self.work > most_work or length >= longest:
+                break
+            length *= 2
+        return Stratum(nodes, base, length / max(entrances, 3))
 
     def flow(
         self,
@@ -141,7 +155,8 @@ class Sampler:
         """
         target = self._target(stratum.nodes)
         stage = self._stage(target, _ENTRANCES_PER_PARTICLE * count)
-        length = min(warm_up / _PARTICLES_PER_WARM_UP, self.horizon or math.inf) * count
+        usual = min(warm_up / _PARTICLES_PER_WARM_UP, self.horizon or math.inf)
+        length = count * max(usual, stratum.spacing / _PARTICLES_PER_ENTRANCE)
         exposure = yield from self._run(target, stage, stratum.base, length, self.horizon)
         entrances, long_run = int(self._control["done"][0]), self._memory.words.copy()
         kept = min(entrances, len(stage.trials))
@@ -173,10 +188,11 @@ class Sampler:
         self._memory.words[:] = long_run
         if learning and value:
             learn(tilts, history)
-            stratum = Stratum(stratum.nodes, stratum.base, tuple(map(tuple, tilts.tolist())))
+            stratum = replace(stratum, tilts=tuple(map(tuple, tilts.tolist())))
         later = times[::-1].cumsum()[::-1]
         memory = 0.0 if self.horizon else (later / flows)[later > _WEIGHTY].max(initial=0)
-        return Flow(float(value), float(memory), stratum)
+        unseen = 0.0 if value or weights.size else flows.min() / count
+        return Flow(float(value), float(memory), stratum, float(unseen))
 
     def _run(
         self, target: Target, stage: Stage, base: int, length: float, horizon: float | None
