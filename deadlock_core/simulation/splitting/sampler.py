@@ -35,6 +35,8 @@ _PARTICLES_PER_ENTRANCE = 4
 """Or longer, if it would have fewer entrances than that."""
 _PROBING_WORK = 200_000
 _MOST_RUNS = 128
+_LINGERING, _LINGERING_WORK = 2, 5_000_000
+"""Trials that last so many warm-ups on average, and cost so much, are in a second regime."""
 _WEIGHTY = 0.02
 _EVENT_LIST_COST = 3
 _SMALLEST_FLOW = 1e-290
@@ -175,7 +177,7 @@ class Sampler:
             stage.trials["parent"] = rows[drawn]
             falls = np.maximum(flows[: level + 1] / flows[level], 1)
             stage.least_weights[: level + 1] = _ROULETTE * falls**_ROULETTE_POWER
-            yield from self._try_all(target, stage, level)
+            yield from self._try_all(target, stage, level, warm_up)
             gains, closed = stage.trials["gain"], stage.trials["closed"] > 0
             children = self._features(stage, count)
             if learning:
@@ -224,12 +226,16 @@ class Sampler:
             proceed(self.engine, self._memory, target, stage)
             yield 0.0
 
-    def _try_all(self, target: Target, stage: Stage, level: int) -> Task[None]:
+    def _try_all(self, target: Target, stage: Stage, level: int, warm_up: float) -> Task[None]:
         control = self._control[0]
         control["level"], control["done"], control["until"] = level, 0, self.horizon or math.inf
+        before = self.work
         while control["done"] < len(stage.trials):
             proceed(self.engine, self._memory, target, stage)
-            if self._status() == RUNNING:
+            lingering = self.work - before > _LINGERING_WORK and (
+                stage.trials["duration"].sum() > _LINGERING * warm_up * control["done"]
+            )
+            if lingering or self._status() == RUNNING:
                 raise AccuracyError(TWO_REGIMES)
             yield 0.0
 
