@@ -1,5 +1,6 @@
 """The chance of deadlock within a horizon, if nobody swapped."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from deadlock_core.advice.work import SECOND, AdviceMethod, Work, chain_cost, failed_chain_cost
@@ -16,8 +17,14 @@ from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.simulation import Simulation
 from deadlock_core.simulation.replications import simulate
 from deadlock_core.simulation.setup import event_cost
+from deadlock_core.simulation.splitting.candidates import candidate_knots
+from deadlock_core.simulation.splitting.chance import chance_by
+from deadlock_core.simulation.splitting.question import Question, require_splittable
+from deadlock_core.simulation.workers import Workers
 
 _SECONDS = 2
+_SECONDS_TO_SPLIT = 10
+_MOST_PLACES_TO_SPLIT = 30
 _LEAST_RUNS = 10
 _MOST_RUNS = 100_000
 _LONGEST_RUN = SECOND // 4
@@ -33,7 +40,7 @@ class DeadlockRisk:
     """The chance of a first knot by the time `horizon`, from the network's start.
 
     If it is simulated, `deadlocked` of the `runs` had one. When that is none, all that is known
-    is that the chance is below `chance.high`.
+    is that the chance is below `chance.high`. A simulated chance with no `runs` is from splitting.
     """
 
     horizon: float
@@ -60,7 +67,8 @@ def deadlock_risk(
     Args:
         network: An open or a closed network.
         horizon: The time by which deadlock counts, in the network's unit.
-        method: "exact", "simulate", or "auto": exact if that takes a second or two.
+        method: "exact", "simulate", or "auto": exact if that takes a second or two, and by
+            splitting if no simulated run deadlocks and that takes seconds.
         seed: Fixes the random numbers of a simulation.
         effort: Scales the number of runs. Four times as much halves the interval.
 
@@ -76,8 +84,16 @@ def deadlock_risk(
     work, horizon = Work("deadlock", method, seed, effort), checked_horizon(horizon)
     with portion(0, 0.3):
         risk = solved_risk(network, horizon, work)
-    with portion(0.3, 1):
-        return risk or simulated_risk(network, horizon, work, work.allowance(_SECONDS), work.seed)
+    if risk:
+        return risk
+    try:
+        with portion(0.3, 0.5):
+            risk = simulated_risk(network, horizon, work, work.allowance(_SECONDS), work.seed)
+    except TooLargeError:
+        if risk := _split_risk(network, horizon, work):
+            return risk
+        raise
+    return risk if risk.deadlocked else _split_risk(network, horizon, work) or risk
 
 
 def solved_risk(network: Network, horizon: float, work: Work) -> DeadlockRisk | None:
@@ -132,6 +148,19 @@ def _solve(network: Network, horizon: float, work: Work) -> DeadlockRisk | None:
         work.spent += cost
     chance = deadlock_distribution(network).cdf(horizon)
     return DeadlockRisk(horizon, Estimate(chance, chance, chance, "exact"))
+
+
+def _split_risk(network: Network, horizon: float, work: Work) -> DeadlockRisk | None:
+    """The risk by splitting, if the likeliest knot is small enough for that to take seconds."""
+    if work.method != "auto":
+        return None
+    with suppress(TooLargeError, UnsupportedError, AccuracyError), portion(0.5, 1):
+        require_splittable(network)
+        _, nodes = next(candidate_knots(network, from_start=True))
+        if sum(network.nodes[node].capacity or 0 for node in nodes) <= _MOST_PLACES_TO_SPLIT:
+            question = Question(network, work.seed, horizon, work.allowance(_SECONDS_TO_SPLIT))
+            return DeadlockRisk(horizon, chance_by(question, Workers()))
+    return None
 
 
 def _affordable_runs(pilot: Simulation, events: float) -> int:

@@ -175,7 +175,7 @@ def test_a_network_without_a_cycle_has_no_risk_by_any_method():
 
 def test_a_horizon_out_of_reach_is_refused():
     with pytest.raises(TooLargeError, match="horizon"):
-        deadlock_risk(presets.geneva(), 1e12)
+        deadlock_risk(presets.geneva(), 1e12, method="simulate")
 
 
 @pytest.mark.parametrize(

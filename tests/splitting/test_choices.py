@@ -11,6 +11,7 @@ from deadlock_core import (
     DeadlockError,
     TooLargeError,
     UnsupportedError,
+    deadlock_risk,
     presets,
     sweep,
     time_to_deadlock,
@@ -44,6 +45,16 @@ def test_a_sweep_says_which_means_are_estimates():
     assert found.kinds == ("exact", "simulated")
     assert found.intervals[0] is None
     assert found.means[1] == approx(found.means[0], rel=0.04)
+
+
+def test_a_risk_that_no_run_shows_is_found_by_splitting():
+    nearly, exactly = (
+        network((0.1, 1, 2, 3, {"service_shape": "gamma", "service_cv": cv}), routing=[[0.2]])
+        for cv in (0.999, 1)
+    )
+    found, truth = deadlock_risk(nearly, 5, effort=0.2), deadlock_risk(exactly, 5).chance
+    assert (found.runs, found.chance.kind, truth.kind) == (None, "simulated", "exact")
+    assert found.chance.value == approx(truth.value, abs=found.chance.high - found.chance.low)
 
 
 def test_the_exact_method_points_to_auto():
