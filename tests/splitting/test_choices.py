@@ -87,6 +87,12 @@ def test_a_network_without_a_cycle_needs_no_estimate():
             AccuracyError,
             '"A" is still changing',
         ),
+        # Behind a long list the blocked hold half of the beds, which keeps the list long.
+        (
+            network((19, 1, 30, 0, {"waiting_list": 150}), routing=[[0.1]]),
+            AccuracyError,
+            "congested regime",
+        ),
     ],
 )
 def test_what_splitting_cannot_honour_is_refused_by_name(net, error, words):

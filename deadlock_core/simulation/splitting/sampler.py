@@ -35,7 +35,7 @@ _PARTICLES_PER_ENTRANCE = 4
 """Or longer, if it would have fewer entrances than that."""
 _PROBING_WORK = 200_000
 _MOST_RUNS = 128
-_LINGERING, _LINGERING_WORK = 2, 5_000_000
+_LINGERING, _LINGERING_WORK = 2, 2_000_000
 """Trials that last so many warm-ups on average, and cost so much, are in a second regime."""
 _WEIGHTY = 0.02
 _EVENT_LIST_COST = 3
