@@ -24,6 +24,7 @@ from deadlock_core import (
 from deadlock_core.closed import examples
 from deadlock_core.closed.classes.solution import solve_classes
 from deadlock_core.model.mechanisms import MECHANISMS_WITH_RULES
+from deadlock_core.simulation.tracing import trace_from
 from deadlock_ui.jobs.asking import answering
 from deadlock_ui.jobs.job import log_failure
 
@@ -64,6 +65,7 @@ def _steps() -> Iterator[Callable[[], object]]:
     for network in (presets.general_hospital(), first):
         yield partial(network_figures, network, wait=1, provisional=True)
         yield partial(forecast, network, [1], runs=2)
+        yield partial(trace_from, network, 1, events=10)
     for blocking in (each.name for each in MECHANISMS_WITH_RULES if not each.vacates):
         for shape in (examples.closed_ring, examples.central_server):
             yield from _long_run_steps(shape([3, 2, 4], [4, 2, 2], 4, blocking=blocking))

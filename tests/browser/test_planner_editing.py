@@ -57,7 +57,7 @@ def test_an_uploaded_ward_is_edited_and_saved(visit):
     page.get_by_text("Edit this hospital").click()
     press(upload(page, "ward.csv", WARD), "Use this file")
     # Erlang's loss formula gives 26.5% for a load of 6 on 6 beds.
-    headline = "26.5% of new patients are turned away from <b>Ward</b>"
+    headline = "26.5% of patients who come to <b>Ward</b> from outside are turned away"
     expect(page.locator(".plan-summary")).to_contain_text(headline)
 
     press(page, "Add a unit")

@@ -35,7 +35,7 @@ def test_a_lone_ward_turns_away_what_erlang_says_and_an_unstated_unit_is_mention
     lost = MEASURES["refused"].of(plan, results.baseline.figures)
     assert lost.value == approx(2 * 365 * erlang_loss(6, 6))
     words = text(summary(plan, results))
-    assert "26.5% of new patients are turned away from Ward" in words
+    assert "26.5% of patients who come to Ward from outside are turned away" in words
     assert "days are assumed" in words
     assert "Blocked beds" not in words
 

@@ -1,6 +1,7 @@
 """Charts of the weeks ahead, and the totals over them."""
 
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,7 +13,16 @@ from deadlock_ui.features.planner.ahead import Ahead
 from deadlock_ui.features.planner.legend import legend
 from deadlock_ui.features.planner.measures import with_margin
 from deadlock_ui.features.planner.plan import Plan
-from deadlock_ui.features.planner.words import Format, amount, around, days, scaled, share, whole
+from deadlock_ui.features.planner.words import (
+    Format,
+    amount,
+    around,
+    days,
+    half_width,
+    scaled,
+    share,
+    whole,
+)
 from deadlock_ui.framework.charts import Plot, axis, chart, chart_grid, figure, line
 from deadlock_ui.framework.colours import BLOCKED, NEUTRAL, node_colour, translucent
 from deadlock_ui.framework.parts import Children, card, hint, notice, provenance, table
@@ -118,18 +128,19 @@ def _peak(levels: NodeForecast, from_week: int) -> int:
 def _story(ahead: Ahead, cases: dict[str, NodeForecast], unit: str) -> Iterator[Children]:
     levels, outlook = cases["Baseline"], ahead.outlook
     who = f" patients{f' at {unit}' * bool(unit)} are waiting for a bed"
-    last = with_margin(waiting_at(levels, _peak(levels, outlook.weeks)))
+    nights = [waiting_at(levels, day) for day in range(-7, 0)]
+    last = with_margin(around(fmean(n.value for n in nights), fmean(map(half_width, nights))))
     day = _peak(levels, outlook.first_week if outlook.event else 1)
     yield f"With {outlook.event or 'nothing unusual'}, "
     if not waiting_at(levels, day).value:
         yield f"nobody{f' at {unit}' * bool(unit)} waits for a bed."
     elif not outlook.event:
-        yield from (html.Strong(last), f"{who} on the busiest night of week {outlook.weeks}.")
+        yield from (html.Strong(last), f"{who} on an average night in week {outlook.weeks}.")
     else:
         yield html.Strong(with_margin(waiting_at(levels, day)))
         yield f"{who} at the peak, in week {(day + 6) // 7}, against "
         yield html.Span(with_margin(waiting_at(cases[WITHOUT], day)))
-        yield f" without it. On the busiest night of week {outlook.weeks} it is "
+        yield f" without it. On an average night in week {outlook.weeks} it is "
         yield from (html.Span(last), ".")
 
 

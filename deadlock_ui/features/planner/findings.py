@@ -22,8 +22,12 @@ _SAID = {
     "waiting": ("On an average day,", amount, " patients are waiting for a bed in {unit}"),
     "not_in_time": ("On average,", share, " of {who} for {unit} have no bed within {time}"),
     "mean_wait": ("On average,", days, " is how long {who} wait for {unit}"),
-    "turned_away": ("On average,", share, " of new {who} are turned away from {unit}"),
-    "gave_up": ("On average,", share, " of new {who} give up waiting for {unit}"),
+    "turned_away": (
+        "On average,",
+        share,
+        " of {who} who come to {unit} from outside are turned away",
+    ),
+    "gave_up": ("On average,", share, " of {who} who come to {unit} from outside give up waiting"),
     "delayed_beds": ("On an average day,", amount, " beds in {unit} are held by delays"),
     "overflowed": ("On average,", share, " of {who} for {unit} are placed on another unit"),
 }
@@ -46,7 +50,8 @@ class Finding:
 def finding(plan: Plan, figures: Figures, concern: Concern) -> Finding:
     """A concern in words."""
     lead, show, rest = _SAID[concern.measure]
-    who = f"“{concern.group}” patients" if concern.group else "patients"
+    group = concern.group or _only_group(figures, concern)
+    who = f"“{group}” patients" if group else "patients"
     rest = rest.format(unit=concern.unit, time=plan.target_time, who=who)
     unit, found = figures.units[concern.unit], concern.estimate
     wait, chance = unit.mean_wait_if_waiting, unit.chance_of_waiting
@@ -59,6 +64,15 @@ def finding(plan: Plan, figures: Figures, concern: Concern) -> Finding:
         yearly = amount(unit.turned_away_rate.value * plan.year)
         return Finding(lead, found, show, rest, f"That is about {yearly} patients a year.")
     return Finding(lead, scaled(found, 1 / plan.day) if show is days else found, show, rest)
+
+
+def _only_group(figures: Figures, concern: Concern) -> str | None:
+    """The one group that makes up all who are turned away from a unit, and all who come to it."""
+    node = next(node for node in figures.nodes if node.name == concern.unit)
+    if concern.measure != "turned_away":
+        return None
+    same = (n for n, waits in node.groups.items() if waits.turned_away == node.turned_away)
+    return next(same, None)
 
 
 def findings(plan: Plan, figures: Figures) -> list[Finding]:

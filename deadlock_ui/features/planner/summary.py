@@ -115,7 +115,7 @@ def _tiles(plan: Plan, figures: Figures) -> Iterator[Component]:
         "waiting": "outside, in a waiting area or in their old bed",
         "blocked": f"ready to move, but the next unit is full: {lost} bed-days a year",
         "delayed": "ready to go, but awaiting care or transport",
-        "refused": f"{share(figures.turned_away.value)} of new patients",
+        "refused": f"{share(figures.turned_away.value)} of new patients, over all units",
         "admitted": "from outside the hospital",
         "full": beds,
     }
