@@ -115,9 +115,9 @@ def ask_in_stages(
     """
     asker = _asker.get()
     cached = ((k, fetch(stages[k].key)) for k in reversed(range(len(stages))))
-    stage, result = next((pair for pair in cached if pair[1] is not MISSING), (0, MISSING))
-    if result is MISSING:
-        result = ask(stages[0])
+    best = next((pair for pair in cached if pair[1] is not MISSING), None)
+    stage = best[0] if best else 0
+    result: Result = best[1] if best else ask(stages[0])
     while stage + 1 < len(stages) and not suffices(result):
         following = stages[stage + 1]
         asker.keys.add(following.key)
