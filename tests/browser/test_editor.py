@@ -18,22 +18,13 @@ from tests.editor.hospitals import FULL
 WEEKDAYS = Pattern(every=7, steps=[(0, 1), (5, 0)])
 
 
-def without_results(route):
-    """Spare the server the page's simulations, by telling each panel that nothing has changed."""
-    if "-job.data-spec" in route.request.post_data_json["output"]:
-        route.fulfill(status=204)
-    else:
-        route.continue_()
-
-
 class Editing:
     """The baseline's editor, opened on a network and perhaps a what-if."""
 
     def __init__(self, visit, network, what_if=None, **options):
         drafts = {"base": network} | ({"whatif": what_if} if what_if else {})
         link = "&".join(f"{k}={pack(draft_of(n, PLANNER).document())}" for k, n in drafts.items())
-        self.page = visit(f"/planner#{link}", wait=False, **options)
-        self.page.route("**/_dash-update-component", without_results)
+        self.page = visit(f"/planner#{link}", wait=False, reduced_motion="reduce", **options)
         self.editor = self.page.locator("#planner-baseline")
         expect(self.editor.locator(".unit")).to_have_count(len(network.nodes))
         self.editor.evaluate("editor => editor.closest('details').open = true")
