@@ -12,7 +12,15 @@ from deadlock_ui.features.planner.measures import MEASURES, Measure
 from deadlock_ui.features.planner.options import Change, Slot
 from deadlock_ui.features.planner.plan import Plan
 from deadlock_ui.features.planner.questions import QUESTIONS, UNIT, Advice, Question
-from deadlock_ui.features.planner.words import difference, interval, plainly, scaled, share, whole
+from deadlock_ui.features.planner.words import (
+    Format,
+    difference,
+    interval,
+    plainly,
+    scaled,
+    share,
+    whole,
+)
 from deadlock_ui.framework.controls import aria, data, setter
 from deadlock_ui.framework.parts import (
     Children,
@@ -207,7 +215,8 @@ def _still_large(plan: Plan, advice: BedPlan | Headroom) -> Children:
 
 def _achieved(plan: Plan, question: Question, achieved: Estimate) -> Component:
     target, measure = question.goal.target, question.goal.measure
-    what, show = "The risk", share
+    what = "The risk"
+    show: Format = share
     if target.measure != "deadlock":
         achieved = scaled(achieved, measure.factor(plan))
         where = " at the worst unit" * target.each_unit

@@ -1,6 +1,7 @@
 """The weeks ahead: what a link asks about them, and the forecast of each case."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from deadlock_core import DeadlockError, Forecast, Network, changes
 from deadlock_core.analysis.forecast import MAX_READINGS
@@ -57,7 +58,10 @@ class Outlook:
 
     def applied_to(self, network: Network, week: float, warm_up: int) -> Network:
         """The network with the event, if today comes after `warm_up` weeks of `week` time units."""
-        when = {"start": week * (warm_up + self.first_week - 1), "length": week * self.lasting}
+        when: dict[str, Any] = {
+            "start": week * (warm_up + self.first_week - 1),
+            "length": week * self.lasting,
+        }
         when["until"] = week * (warm_up + self.weeks)
         if self.surge:
             network = changes.with_surge(network, 1 + self.surge / 100, **when)

@@ -53,8 +53,9 @@ def _risk(risk: DeadlockRisk, horizon: float) -> tuple[str, str]:
         return "None seen", f"none in {watched} simulated years, so below {bound} (95% sure)"
     if risk.runs and risk.runs == risk.deadlocked:
         return "Every time", f"in {risk.runs:,} simulations, so above {share(risk.chance.low)}"
-    if not risk.runs and risk.chance.value < _NEGLIGIBLE:
+    if not risk.runs and risk.chance.high < _NEGLIGIBLE:
         return "Remote", "less than 1 in a billion"
     if not risk.runs and risk.chance.value < _RARE:
-        return "Rare", f"1 in {amount(1 / risk.chance.value)}"
+        spread = interval(risk.chance, lambda end: f"1 in {amount(1 / end)}" if end else "0")
+        return "Rare", f"1 in {amount(1 / risk.chance.value)}{spread and f' ({spread})'}"
     return share(risk.chance.value), interval(risk.chance, share)

@@ -67,7 +67,7 @@ def ask_refined(
     """The best answer so far of a function that compares networks, and whether it is final."""
     settings = plan.settings | {"wait": plan.wait}
     jobs = [
-        (long if number else quick)(function, *arguments, **settings | stage)
+        (long if number else quick)(function, *arguments, **{**settings, **stage})
         for number, stage in enumerate(STAGES)
     ]
     with plain_refusals():

@@ -110,7 +110,7 @@ def _headline(found: Finding) -> list[Children]:
 def _tiles(plan: Plan, figures: Figures) -> Iterator[Component]:
     """The whole hospital's figures, without those of things that never happen in it."""
     lost = amount(DAYS_A_YEAR * figures.blocked_beds.value)
-    beds = figures.open_beds and f"of {whole(figures.open_beds.value)} open beds"
+    beds = f"of {whole(figures.open_beds.value)} open beds" if figures.open_beds else ""
     remarks = {
         "waiting": "outside, in a waiting area or in their old bed",
         "blocked": f"ready to move, but the next unit is full: {lost} bed-days a year",

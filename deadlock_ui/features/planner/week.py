@@ -61,7 +61,7 @@ def _calendar(plan: Plan, cycle: CycleLevels) -> tuple[str, Plot, list[float]]:
     length = round(cycle.length / plan.day, 6)
     middles = [(k + 0.5) * length / len(cycle.times) for k in range(len(cycle.times))]
     if length == len(_WEEKDAYS):
-        names = {"tickvals": [day + 0.5 for day in range(7)], "ticktext": _WEEKDAYS}
+        names: Plot = {"tickvals": [day + 0.5 for day in range(7)], "ticktext": _WEEKDAYS}
         return "week", axis("Day of the week", range=[0, 7], showgrid=False, **names), middles
     if length == 1:
         return "day", axis("Hour of the day", range=[0, 24], dtick=4), [24 * at for at in middles]

@@ -130,7 +130,8 @@ def _days_ahead(ahead: Ahead) -> Iterator[Row]:
             for level in LEVELS
             for column in (getattr(levels, level), *map(levels.percentiles[level].get, (5, 95)))
         ]
-        yield from ([name, day, *row] for day, row in enumerate(zip(*columns, strict=True)))
+        for day, row in enumerate(zip(*columns, strict=True)):
+            yield [name, day, *row]
 
 
 def _advice(plan: Plan, question: Question, advice: Advice) -> Iterator[Row]:
@@ -148,7 +149,8 @@ def _advice(plan: Plan, question: Question, advice: Advice) -> Iterator[Row]:
     if isinstance(advice, BedPlan):
         yield ["Target met", "yes" if advice.met else "no"]
         yield from ((f"Extra beds at {unit}", beds) for unit, beds in (advice.beds or {}).items())
-        yield from [["Extra cost a year", advice.cost * plan.year]] if advice.cost else []
+        if advice.cost:
+            yield ["Extra cost a year", advice.cost * plan.year]
     else:
         stays = f"stays at {question.unit or 'every unit'}"
         yield [f"Factor on {stays if question.key == 'stay' else 'demand'}", advice.factor]
