@@ -14,7 +14,8 @@ def suggestion(given: str, known: Collection[str], prefix: str = "") -> str:
     by_case = {name.lower(): name for name in known}
     text = given[:250].lower()
     begun = [name for name in by_case if name.startswith(text)]
-    for nearest in begun if len(begun) == 1 else get_close_matches(text, by_case, n=1):
+    if close := begun if len(begun) == 1 else get_close_matches(text, by_case):
+        nearest = max(close, key=lambda name: name[:3] == text[:3])  # People get the start right.
         return f'Did you mean "{prefix}{by_case[nearest]}"?'
     listed = ", ".join(f'"{prefix}{name}"' for name in list(known)[:_MOST_LISTED])
     rest = f" and {len(known) - _MOST_LISTED} more" if len(known) > _MOST_LISTED else ""

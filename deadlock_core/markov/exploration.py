@@ -25,8 +25,8 @@ from deadlock_core.rules.events import (
     settle,
     undeclared,
 )
-from deadlock_core.rules.lines import NOBODY, is_exhausted
-from deadlock_core.rules.state import State, reset, working
+from deadlock_core.rules.lines import NOBODY, is_exhausted, release
+from deadlock_core.rules.state import State, reset, unblock, working
 
 CAUSE = np.dtype(
     [
@@ -110,16 +110,26 @@ def _add_events(net: CompiledNetwork, state: State, builder: ChainBuilder, node:
             _add_refusal(builder, event, count)
         if refused or not possible:
             continue
+        target, pool = ends(net, event)[1], state.lines.pool[0]
+        entry = pool.unused if pool.free == NOBODY else pool.free  # that a blocking would take
+        found = state.nodes[target].customers
         if event < 0:
             arrive(state, node)
         else:
             complete(net, state, route, 0.0)
         _add_draws(net, state, builder, event, count)
-        if event < 0:
-            state.nodes[node].customers = count
-            settle(net, state)
-        else:
+        # Most events only add, move or block one customer, which is quicker to undo than to decode.
+        outcome = state.outcome[0]
+        if event >= 0 and (net.draws_first or outcome.effects > 1 or outcome.swaps):
             decode_state(net, builder.states, builder.progress[0].explored, state)
+        elif outcome.blocked_route != NOBODY:
+            unblock(net, state, entry)
+            release(state.lines, entry)
+        else:
+            state.nodes[node].customers += event >= 0
+            if target != OUTSIDE:
+                state.nodes[target].customers = found
+            settle(net, state)
 
 
 @step
