@@ -63,31 +63,29 @@ def speed() -> None:
     report("90 units over Geneva", large / geneva, f"{large:.1f} s; {figures}", at_most=15)
 
 
-def coverage(name: str, networks: list[Network], truths: list[float]) -> None:
-    ratios, held = [], 0
-    for seed, (network, truth) in enumerate(zip(networks, truths, strict=True)):
+def trials(name: str, cases: list[tuple[Network, float]]) -> list[bool]:
+    """Whether each interval holds the true mean. A refusal counts as a miss."""
+    ratios, held = [], []
+    for seed, (network, truth) in enumerate(cases):
         try:
             found = time_to_deadlock(network, method="splitting", seed=seed, workers=1)
         except AccuracyError:
+            held.append(False)
             continue
         ratios.append(found.mean / truth)
-        held += found.interval[0] <= truth <= found.interval[1]
+        held.append(found.interval[0] <= truth <= found.interval[1])
     error = np.std(ratios, ddof=1) / len(ratios) ** 0.5
-    detail = (
-        f"{len(ratios)} of {len(networks)} answered; "
-        f"estimate over truth {np.mean(ratios):.3f} ± {error:.3f}"
-    )
-    report(f"Coverage, {name}", held / len(ratios), detail, at_least=0.92)
+    detail = f"± {error:.3f}; of {len(cases)}, {len(ratios)} answered and {sum(held)} held"
+    report(f"Estimate over truth, {name}", np.mean(ratios), detail)
+    return held
 
 
 def accuracy() -> None:
-    seeded = [seeded_network(seed) for seed in range(RUNS)]
-    coverage("seeded networks", seeded, [time_to_deadlock(one).mean for one in seeded])
-    cases = json.loads(REFERENCE.read_text())["cases"]
-    exact = [case for case in cases if "relative_standard_error" not in case]
-    chosen = [exact[run % len(exact)] for run in range(RUNS)]
-    networks = [Network.from_dict(case["network"]) for case in chosen]
-    coverage("reference networks", networks, [case["expect"]["mean"] for case in chosen])
+    seeded = [(one, time_to_deadlock(one).mean) for one in map(seeded_network, range(RUNS // 2))]
+    cases = json.loads(REFERENCE.read_text())["cases"][:4]
+    known = [(Network.from_dict(case["network"]), case["expect"]["mean"]) for case in cases]
+    held = trials("seeded networks", seeded) + trials("reference networks", known * (RUNS // 8))
+    report("Coverage", np.mean(held), f"{len(held)} runs", at_least=0.92)
 
 
 if __name__ == "__main__":

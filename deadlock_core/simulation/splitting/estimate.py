@@ -107,6 +107,8 @@ def _next_round(plan: Plan, found: Split, memory: float, affordable: float) -> P
         warm_up = plan.warm_up._replace(length=6 * memory)
         # The plain runs are only a part of the work.
         return replace(following, warm_up=warm_up) if longer < 4 * affordable else None
+    if found.error <= MOST_ERROR and affordable < _MOST_GROWTH:
+        return None
     needed = (found.error / MOST_ERROR) ** 2
     if affordable < max(2, needed / 2) or (plan.round and found.error > _HOPELESS_ERROR):
         return None
