@@ -33,6 +33,8 @@ _PROGRESS = (0.2, 0.7, 0.9, 0.97, 1.0)
 """The share of the work that counts as done before each round, and after the last."""
 _QUANTILE = 0.98
 """A little over 0.975, since the replicates are skewed."""
+_WIDENING_WITH_A_HORIZON = 1.5
+"""Chances have varied about this much more between seeds than their replicates suggest."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ def _summarise(plan: Plan, flows: np.ndarray) -> Split:
     totals, names = flows.sum(axis=1), plan.question.network.names
     value = float(totals.mean())
     error = float((totals / value).std(ddof=1)) / math.sqrt(len(totals)) if value else 1.0
-    factor = math.exp(stdtrit(len(totals) - 1, _QUANTILE) * error)
+    widening = _WIDENING_WITH_A_HORIZON if plan.question.horizon else 1
+    factor = math.exp(stdtrit(len(totals) - 1, _QUANTILE) * widening * error)
     knots = sorted(zip((one.nodes for one in plan.strata), flows.mean(axis=0), strict=True))
     return Split(
         Estimate(value, value / factor, value * factor, "simulated"),
