@@ -41,7 +41,9 @@ def differences(baseline: Network, option: Network) -> list[str]:
         if was != now and (not where or (where in old and where in new)):
             was, now = _shortened(was), _shortened(now)
             change = "is changed" if was == now else f"{was} → {now}"
-            lines.append(f"{where or 'All units'}: {label[0].lower()}{label[1:]} {change}")
+            # A choice in words needs setting off from its label, as a number does not.
+            colon = ":" * (was != now and was[:1].isupper())
+            lines.append(f"{where or 'All units'}: {label[0].lower()}{label[1:]}{colon} {change}")
     return lines
 
 

@@ -98,8 +98,8 @@ def test_the_hold_up_is_followed_to_the_unit_that_causes_it():
 
 
 def test_the_cause_of_an_overload_is_sought_downstream():
-    # Rehab's load is 230 × 0.25 × 0.5 × 0.1 × 21.
-    assert "Rehab: its patients would fill 60.4 beds" in why_overloaded(pathway(230), "ED")
+    # Medicine can pass on 195 / 7 patients a day, of whom a tenth stay 21 days in Rehab.
+    assert "Rehab: those who can reach it would fill 58.5" in why_overloaded(pathway(230), "ED")
 
 
 def test_the_typical_week_fills_while_nobody_leaves_at_weekends():

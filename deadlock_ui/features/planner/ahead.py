@@ -25,7 +25,7 @@ EVENT = Choice(
 SURGE = Number("surge", "More demand, %", 15, -99, 1000)
 CLOSED = Number("closed", "Beds closed", 10, 1, 100_000, whole=True)
 FIRST_WEEK = Number("from", "From week", 3, 1, 104, whole=True)
-LASTING = Number("lasting", "For how many weeks", 8, 1, 104, whole=True)
+LASTING = Number("lasting", "Lasting, weeks", 8, 1, 104, whole=True)
 WEEKS = Number("weeks", "Weeks to show", 16, 1, 104, whole=True)
 CLOSED_AT, SHOWN = "closed_at", "shown"
 _RUNS = (8, 200)

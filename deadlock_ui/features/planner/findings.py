@@ -168,8 +168,8 @@ def why_overloaded(network: Network, unit: str) -> str:
     """The unit that is tightest, of an overloaded one and those after it."""
     node, load = tightest_from(network, unit)
     return (
-        f"The tightest unit is {node.name}: its patients would fill {amount(load)} beds, not "
-        f"counting any blocking, and it has {whole(node.mean_open or 0)}."
+        f"The tightest unit is {node.name}: those who can reach it would fill {amount(load)} "
+        f"beds, not counting any blocking, and it has {whole(node.mean_open or 0)}."
     )
 
 
