@@ -171,7 +171,7 @@ def test_differences_name_what_changed_in_the_words_of_the_editor():
     assert sorted(differences(FULL, Network.from_dict(option))) == [
         "Group Urgent is removed",
         "Medicine: discharge delay Care home, mean delay, days 6 → 3",
-        "Medicine: when patients may leave No discharges at weekends → At any time",
+        "Medicine: when patients may leave: No discharges at weekends → At any time",
         "Rehab: beds 6 → 8",
     ]
     assert ("Medicine", "When full, use beds on", "Rehab, then Surgery") in described(FULL)
