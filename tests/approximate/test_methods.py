@@ -33,11 +33,13 @@ every_method = pytest.mark.parametrize("name", METHODS)
 @every_method
 def test_only_trusted_measures_are_given(name):
     result = solve(name, WITHIN_SCOPE[name])
-    figures = {field.name for field in fields(NodeMeasures)} - {"name", "margins"}
+    # A measure that is not given is None, or else empty: a closed network has no list or delay.
+    unset = {field.name: field.default for field in fields(NodeMeasures)}
+    figures = unset.keys() - {"name", "margins"}
     trusted = set(METHODS[name].measures or ("throughput", "utilisation"))
     assert (result.method, result.kind) == (name, "bound" if "bound" in name else "approximate")
     for node in result.nodes:
-        assert {figure for figure in figures if getattr(node, figure) is not None} == trusted
+        assert {figure for figure in figures if getattr(node, figure) != unset[figure]} == trusted
         assert type(node.throughput) is float
         assert 0 < node.utilisation <= 1
     if "mean_customers" in trusted:
