@@ -72,8 +72,10 @@ def _methods(kind):
 
 def library():
     """The signature of everything that can be called, and what each class has and is."""
-    public = {name: getattr(dc, name) for name in dc.__all__ if name != "presets"}
-    public |= {f"presets.{name}": getattr(presets, name) for name in presets.__all__}
+    public = {name: getattr(dc, name) for name in dc.__all__}
+    for prefix in [name for name, member in public.items() if inspect.ismodule(member)]:
+        module = public.pop(prefix)
+        public |= {f"{prefix}.{name}": getattr(module, name) for name in module.__all__}
     signatures = {name: signature(member) for name, member in public.items()}
     named = {name: member for name, member in public.items() if inspect.isclass(member)}
     classes = named | {f"<{name}>": type(example) for name, example in _handed_out().items()}

@@ -212,7 +212,7 @@ def test_theorem_1_minds_the_rate_out_of_the_full_state():
         ({"method": "discrete", "step": 0.15}, "does not divide"),
         ({"method": "discrete", "step": -1}, "must be a time"),
         ({"step": 0.1}, "Only the method"),
-        ({"method": "euler"}, '"exact" or "discrete"'),
+        ({"method": "euler"}, '"method" must be "exact"(,| or) "discrete"'),
     ],
 )
 def test_bad_methods_and_steps_are_explained(how, words):
