@@ -79,7 +79,7 @@ def read_delay(table: Table, row: Row, place: Location, values: Values, data: Ne
     cells: dict[str, Cell] = {}
     for column in table.all("share", *OF_DELAYS):
         cell, name = row[column.index], (column.meaning or "").removeprefix(DELAY)
-        if cell.text if name == "name" else not is_blank(cell):
+        if cell.content != "" if name == "name" else not is_blank(cell):
             cells[name] = cell
             field = OF_DELAYS[DELAY + name].field if name != "share" else None
             with values.report.at(cell):
