@@ -3,9 +3,9 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.dashboard import find_chromium, launch, running_server, settle
+from tests.dashboard import PATIENCE_MS, find_chromium, launch, running_server, settle
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="session")
@@ -37,6 +37,7 @@ def visit(browser, server):
         origin = "/".join(address.split("/")[:3])
         options = {"viewport": {"width": 1400, "height": 900}} | options
         contexts.append(browser.new_context(**options))
+        contexts[-1].set_default_timeout(PATIENCE_MS)
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: errors.append(error.stack))
         page.on(

@@ -13,7 +13,6 @@ from deadlock_ui.editor.reading import read
 from deadlock_ui.editor.vocabulary import PLANNER
 from deadlock_ui.editor.writing import draft_of
 from deadlock_ui.framework.packing import pack, unpack
-from tests.dashboard import PATIENCE_MS
 from tests.editor.hospitals import FULL
 
 WEEKDAYS = Pattern(every=7, steps=[(0, 1), (5, 0)])
@@ -26,7 +25,6 @@ class Editing:
         drafts = {"base": network} | ({"whatif": what_if} if what_if else {})
         link = "&".join(f"{k}={pack(draft_of(n, PLANNER).document())}" for k, n in drafts.items())
         self.page = visit(f"/planner#{link}", wait=False, reduced_motion="reduce", **options)
-        self.page.set_default_timeout(PATIENCE_MS)
         self.editor = self.page.locator("#planner-baseline")
         expect(self.editor.locator(".unit")).to_have_count(len(network.nodes))
         self.editor.evaluate("editor => editor.closest('details').open = true")
