@@ -5,12 +5,13 @@ from functools import partial
 from itertools import pairwise
 
 from benchmarks.measure import report, seconds
-from deadlock_core import Network, changes, compare_options, presets, steady_state, watch_progress
+from deadlock_core import changes, compare_options, presets, steady_state, watch_progress
 from deadlock_core.advice.beds import fewest_beds
 from deadlock_core.advice.figures import STAGES, network_figures
 from deadlock_core.advice.headroom import longest_stay, most_demand
 from deadlock_core.advice.ranking import rank_beds
 from deadlock_core.advice.target import Target
+from tests.advice.networks import four_units
 
 
 def rank_geneva() -> None:
@@ -22,19 +23,6 @@ def rank_geneva() -> None:
     report("Seconds to rank Geneva's beds", moments[-1] - moments[0], order, at_most=10)
     silence = max(later - earlier for earlier, later in pairwise(moments))
     report("Most seconds between its progress reports", silence, f"{len(moments) - 2} reports")
-
-
-def four_units() -> Network:
-    """A nearly full Rehab backs patients up to the door, in rare spells that last for months."""
-    nodes = [
-        {"name": "ED", "servers": 40, "service_rate": 8, "queue_capacity": None},
-        {"name": "AMU", "servers": 60, "service_rate": 1},
-        {"name": "Medicine", "servers": 195, "service_rate": 1 / 7},
-        {"name": "Rehab", "servers": 56, "service_rate": 1 / 21},
-    ]
-    nodes[0]["arrival_rate"] = 200
-    routing = [[0, 0.25, 0, 0], [0, 0, 0.5, 0], [0, 0, 0, 0.1], [0, 0, 0, 0]]
-    return Network(time_unit="day", nodes=nodes, routing=routing)
 
 
 def first_figures() -> None:

@@ -80,9 +80,9 @@ def main() -> None:
     report("42,330 states, time over spsolve's", own / other, detail, at_most=4)
     report("42,330 states, MB", megabytes, "peak of the process", at_most=1000)
 
-    (own, mean, megabytes), (other, theirs) = ours(three_nodes, 1), storm(three_nodes)
+    (own, mean, megabytes), (other, theirs) = ours(three_nodes, 3), storm(three_nodes)
     detail = f"{own:.2f} s for {mean:.7g}, against {other:.1f} s for {theirs:.7g}"
-    report("103,681 states, times as fast as Storm", other / own, detail, at_least=3)
+    report("103,681 states, times as fast as Storm", other / own, detail, at_least=10)
     report("103,681 states, MB", megabytes, "peak of the process", at_most=1000)
 
 

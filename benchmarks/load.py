@@ -1,38 +1,33 @@
-"""A lecture hall: 50 users move sliders on one server while two long simulations run.
+"""A lecture hall: users move sliders on one server while two long simulations run.
 
-After each move a user asks for what a browser would: the answer, and then the panels that follow
-it, until the next move. Each also calls a trivial callback, added to the same server, at another
-moment. Every result starts out uncached. Options: --seconds and --users.
+The yardstick is a trivial Dash callback on the same server while it is idle. Every result starts
+out uncached. Options: --seconds, and --users, which may be given several numbers.
 """
 
 import argparse
+import os
 import random
 import statistics
 import sys
 import tempfile
 import time
-from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
+from typing import Literal
 
-from dash import Input, Output, callback
+import psutil
 
+from benchmarks.load_users import ANSWER, NETWORKS, PAUSE, Log, User
 from benchmarks.measure import report
 from deadlock_core import presets
-from deadlock_ui.cli import main as deadlock
 from deadlock_ui.features.scenario.form import own_values
 from tests.dashboard import running_server
 from tests.hosting.rig import folder_with_kernels
 from tests.hosting.visitor import Visitor
 
-PAUSE = (1.0, 3.0)
-FOLLOWERS = ("explore-sweeps", "explore-distribution", "explore-check")
-STOPS = {
-    "lambda1": [step / 2 for step in range(2, 25)],
-    "mu1": [step / 2 for step in range(2, 25)],
-    "c1": [1, 2, 3],
-    "n1": [0, 1, 2, 3, 4, 5],
-}
+HALL = 50
+"""The number of users up to which the answers must be quick."""
 TRIVIAL = {
     "output": "echo.children",
     "outputs": {"id": "echo", "property": "children"},
@@ -46,112 +41,138 @@ UNSOLVED = (
 LONG = own_values(UNSOLVED) | {"simulate": "yes", "runs": "100000"}
 
 
-class Hall:
-    """The users, and the seconds that each of their requests took."""
+def serve() -> int:
+    """`deadlock serve`, with the trivial callback and a route that tells its process id."""
+    from dash import Input, Output, callback
 
-    def __init__(self, address: str, seconds: float) -> None:
-        self.address, self.end = address, time.monotonic() + seconds
-        self.times: dict[str, list[float]] = defaultdict(list)
-        self.drawn: Counter[str] = Counter()
-        self.simulated = 0.0
-        self.errors: list[str] = []
+    from deadlock_ui.cli import main as deadlock
+    from deadlock_ui.server.app import create_app
 
-    def over(self) -> bool:
-        return time.monotonic() > self.end
-
-    def simulate(self, number: int) -> None:
-        visitor, seed = Visitor(self.address, f"simulator {number}"), 1000 * number
-        while not self.over():
-            seed += 1
-            view = LONG | {"seed": str(seed)}
-            status, _ = visitor.panel("explore-answer", view, give_up=self.over)
-            self.check(status)
-            self.simulated += status.get("share", 1)
-
-    def move_sliders(self, number: int) -> None:
-        chance = random.Random(number)
-        view = {"network": chance.choice(["one-node", "two-node", "two-node-loops"])}
-        own, *others = (Visitor(self.address, f"user {number}") for _ in range(1 + len(FOLLOWERS)))
-        time.sleep(chance.uniform(0, PAUSE[1]))
-        with ThreadPoolExecutor(len(FOLLOWERS)) as browser:
-            while not self.over():
-                key = chance.choice(list(STOPS))
-                view = view | {key: str(chance.choice(STOPS[key]))}
-                start = time.monotonic()
-                self.check(own.panel("explore-answer", view)[0])
-                self.times["answer"].append(time.monotonic() - start)
-                next_move = time.monotonic() + chance.uniform(*PAUSE)
-                panels = [
-                    browser.submit(self.follow, visitor, name, view, next_move)
-                    for visitor, name in zip(others, FOLLOWERS, strict=True)
-                ]
-                for panel in panels:
-                    panel.result()
-                time.sleep(max(0.0, next_move - time.monotonic()))
-
-    def call_the_trivial(self, number: int) -> None:
-        chance, visitor = random.Random(-number), Visitor(self.address, "")
-        while not self.over():
-            time.sleep(chance.uniform(*PAUSE))
-            start = time.monotonic()
-            visitor.call(TRIVIAL)
-            self.times["trivial"].append(time.monotonic() - start)
-
-    def follow(self, visitor: Visitor, name: str, view: dict[str, str], until: float) -> None:
-        status, _ = visitor.panel(
-            name, view, after="explore-answer", give_up=lambda: time.monotonic() > until
-        )
-        self.check(status)
-        self.drawn[name] += status["state"] == "done"
-
-    def check(self, status: dict[str, str]) -> None:
-        if status["state"] == "stopped":
-            self.errors.append(status["words"])
+    callback(Output("echo", "children"), Input("voice", "value"))(lambda value: value)
+    create_app(None).server.add_url_rule("/pid", "pid", lambda: [os.getpid()], methods=["POST"])
+    return deadlock(sys.argv[1:])
 
 
-def percentile(times: list[float], rank: int) -> float:
-    """In milliseconds."""
-    return 1000 * statistics.quantiles(times, n=100)[rank - 1]
+@cache
+def server_process(address: str) -> psutil.Process:
+    return psutil.Process(*Visitor(address, "meter").call({}, "/pid"))
 
 
-def warm(address: str) -> None:
-    """Let the server load its kernels, on networks that the users do not ask for."""
-    visitor = Visitor(address, "first")
-    view = {"network": "two-node", "mu1": "7.77", "check": "n1", "runs": "100"}
-    for name in FOLLOWERS:
-        visitor.panel(name, view, after="explore-answer")
-    time.sleep(5)
+def used(address: str, what: Literal["seconds", "MB"]) -> float:
+    """The processor time so far of the server and its children, or the memory that they hold."""
+    processes = [server := server_process(address), *server.children()]
+    if what == "MB":
+        return float(sum(process.memory_info().rss for process in processes) / 2**20)
+    return float(sum(sum(process.cpu_times()[:2]) for process in processes))
 
 
-def main(seconds: float, users: int) -> None:
+def seconds_until_idle(address: str) -> float:
+    """Wait for a second in which the server uses under a twentieth of a core."""
+    start = time.monotonic()
+    while True:
+        waited, before = time.monotonic() - start, used(address, "seconds")
+        time.sleep(1)
+        if used(address, "seconds") - before < 0.05:
+            return waited
+
+
+def yardstick(address: str) -> float:
+    """The median seconds of the trivial callback, with a pause before each call."""
+    visitor, times = Visitor(address, "yardstick"), []
+    for _ in range(60):
+        time.sleep(0.05)
+        start = time.monotonic()
+        visitor.call(TRIVIAL, "/_dash-update-component")
+        times.append(time.monotonic() - start)
+    return statistics.median(times)
+
+
+def simulate(address: str, number: int, end: float, log: Log) -> float:
+    """Keep a long simulation going until the end. Gives how many were done."""
+    visitor, done = Visitor(address, f"simulator {number}"), 0.0
+    while time.monotonic() < end:
+        view = LONG | {"seed": str(random.randrange(1, 10**6))}
+        status, _ = visitor.panel(ANSWER, view, give_up=lambda: time.monotonic() > end)
+        log.errors += [status["words"]] if status["state"] == "stopped" else []
+        done += status.get("share", 1)
+    visitor.cancel(ANSWER)
+    return done
+
+
+def attend(address: str, number: int, end: float, log: Log) -> None:
+    chance = random.Random(number)
+    time.sleep(chance.uniform(0, PAUSE[1]))
+    user = User(address, f"user {number}", {"network": chance.choice(NETWORKS)}, log)
+    user.move_sliders(chance, end)
+
+
+def crowd(address: str, users: int, seconds: float, plain: float) -> None:
+    log, end = Log(), time.monotonic() + seconds
+    with ThreadPoolExecutor(users + 2) as people:
+        simulations = [people.submit(simulate, address, number, end, log) for number in range(2)]
+        tasks = [people.submit(attend, address, 1000 * users + n, end, log) for n in range(users)]
+        time.sleep(seconds / 2)
+        halfway = used(address, "MB")
+    recovery = time.monotonic() - end + seconds_until_idle(address)
+    faults = [repr(task.exception()) for task in simulations + tasks if task.exception()]
+    errors, moves, hall = log.errors + faults, len(log.answers), users <= HALL
+    print(f"{users} users, {moves} moves")
+    report("Errors", len(errors), "; ".join({*errors}) or "of any kind", at_most=0)
+    for rank, target in ((50, 5 if hall else None), (95, None)):
+        own = statistics.quantiles(log.answers, n=100)[rank - 1]
+        detail = f"{1000 * own:.1f} ms against {1000 * plain:.1f} ms"
+        report(f"Move to answer, percentile {rank}", own / plain, detail, at_most=target)
+    detail = f"after a median of {1000 * statistics.median(log.curves or [0]):.0f} ms"
+    drawn = len(log.curves) / moves
+    report("Share of moves with all curves drawn", drawn, detail, at_least=0.8 if hall else None)
+    done = sum(task.result() for task in simulations if not task.exception())
+    report("Simulations done meanwhile", done, "two at a time, of 100,000 runs each")
+    memory = used(address, "MB")
+    detail = f"{memory:.0f} MB at the end against {halfway:.0f} MB halfway"
+    report("Growth of memory", memory / halfway, detail, at_most=1.25)
+    report("Seconds until idle", recovery, "after the last move", at_most=10)
+
+
+def cost_of_a_move(address: str, network: str, moves: int = 50) -> None:
+    """One user alone, who moves a rate to values that nobody has asked for."""
+    time.sleep(2)
+    user = User(address, "alone", {"network": network}, Log())
+    user.answer()
+    user.curves(user.view)
+    lines, times = (user.first, user.second), []
+    for line in lines:
+        line.traffic.clear()
+    before = used(address, "seconds")
+    for _ in range(moves):
+        user.view = user.view | {"lambda1": f"{random.uniform(1, 12):.6f}"}
+        times.append(user.answer())
+        user.curves(user.view)
+    cost = 1000 * (used(address, "seconds") - before) / moves
+    traffic = user.first.traffic + user.second.traffic
+    detail = ", ".join(f"{count / moves:,.0f} {what}" for what, count in traffic.items())
+    detail += f"; the answer in {1000 * statistics.median(times):.1f} ms"
+    report(f"Processor ms for a move, {network}", cost, detail)
+
+
+def main(seconds: float, users: list[int]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         command = (sys.executable, "-m", "benchmarks.load", "serve")
-        with running_server(command, DEADLOCK_CACHE_DIR=folder_with_kernels(Path(folder))) as site:
-            warm(site)
-            hall = Hall(site, seconds)
-            with ThreadPoolExecutor(2 * users + 2) as people:
-                roles = ((hall.simulate, 2), (hall.move_sliders, users))
-                roles += ((hall.call_the_trivial, users),)
-                tasks = [people.submit(role, n) for role, count in roles for n in range(count)]
-    errors = hall.errors + [repr(task.exception()) for task in tasks if task.exception()]
-    answer, trivial = hall.times["answer"], hall.times["trivial"]
-    report("Errors", len(errors), "; ".join({*errors}) or f"in {len(answer)} moves", at_most=0)
-    report("Simulations done meanwhile", hall.simulated, "two at a time, of 100,000 runs each")
-    for rank, target in ((50, None), (95, 3)):
-        own, plain = percentile(answer, rank), percentile(trivial, rank)
-        detail = f"{own:.0f} ms against {plain:.0f} ms"
-        report(f"Move to answer, percentile {rank}", own / plain, detail, at_most=target)
-    for name in FOLLOWERS[:2]:
-        drawn = hall.drawn[name]
-        detail = f"{drawn} of {len(answer)}; the others gave way to the next move"
-        report(f"Share of moves for which {name} was drawn", drawn / len(answer), detail)
+        settings = {"DEADLOCK_CACHE_DIR": folder_with_kernels(Path(folder))}
+        # `deadlock serve` sets this itself, but here numpy is imported first.
+        with running_server(command, OPENBLAS_NUM_THREADS="1", **settings) as site:
+            seconds_until_idle(site)
+            plain = yardstick(site)
+            report("Memory when idle, MB", used(site, "MB"), "with every kernel loaded")
+            for count in users:
+                crowd(site, count, seconds, plain)
+            for network in NETWORKS:
+                cost_of_a_move(site, network)
 
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["serve"]:
-        callback(Output("echo", "children"), Input("voice", "value"))(lambda value: value)
-        sys.exit(deadlock(sys.argv[1:]))
+        sys.exit(serve())
     parser = argparse.ArgumentParser()
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--users", type=int, default=50)
+    parser.add_argument("--users", type=int, nargs="*", default=[HALL, 200])
     main(**vars(parser.parse_args()))

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import report, seconds
 from deadlock_core import Network, Node, presets
-from deadlock_core.simulation.long_run import replicate_long_run
+from deadlock_core.simulation.long_run import Experiment
 from deadlock_core.simulation.replications import simulate
 from deadlock_core.simulation.tracing import trace
 from tests.simulation.ciw_model import ciw_network, ciw_times_to_deadlock
@@ -33,7 +33,7 @@ def with_lognormal_service(network: Network) -> Network:
 
 def two_cores() -> None:
     def on(workers: int) -> float:
-        return seconds(lambda: simulate(presets.two_node(), runs=2 * RUNS, workers=workers))
+        return seconds(lambda: simulate(presets.two_node(), runs=10 * RUNS, workers=workers), 7)
 
     one, two = on(1), on(2)
     report("Two cores, times as fast as one", one / two, f"{one:.2f} s, {two:.2f} s", at_least=1.7)
@@ -91,13 +91,13 @@ def geneva() -> None:
             ciw.Simulation(model).simulate_until_max_time(500)
 
     def here() -> None:
-        replicate_long_run(network, replications=8, length=175_000, swap="loop", workers=1)
+        Experiment(network, swap="loop", seed=0, paired=False).replicate(8, 175_000, workers=1)
 
     here()
     # With its warm-up, each of our runs takes 200,000 hours.
     ours, theirs = 8 * 200_000 / seconds(here), 500 * len(seeds) / seconds(in_ciw)
     detail = f"{ours:,.0f} against {theirs:,.0f} simulated hours a second, on one core"
-    report("Geneva's long run, times as fast as Ciw", ours / theirs, detail, at_least=200)
+    report("Geneva's long run, times as fast as Ciw", ours / theirs, detail, at_least=600)
 
 
 def forty_servers() -> None:
@@ -110,7 +110,7 @@ def forty_servers() -> None:
 
 
 def main() -> None:
-    against_ciw("Replications of the two-node base case", presets.two_node(), 500)
+    against_ciw("Replications of the two-node base case", presets.two_node(), 2000)
     against_ciw("The same with lognormal service", with_lognormal_service(presets.two_node()), 250)
     two_cores()
     cost_of_an_event()

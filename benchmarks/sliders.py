@@ -15,9 +15,9 @@ from tests.hosting.rig import folder_with_kernels
 TRIVIAL = (sys.executable, "-m", "benchmarks.trivial_app")
 PRESSES = 15
 CASES = (
-    ("Headline, one node", "/?network=one-node", "mu1", "#mean-time", 2),
-    ("Headline, two nodes", "/?network=two-node", "mu1", "#mean-time", 2),
-    ("Headline, self-loops", "/?network=two-node-loops", "mu2", "#mean-time", 2),
+    ("Headline, one node", "/?network=one-node", "mu1", "#mean-time", 1.3),
+    ("Headline, two nodes", "/?network=two-node", "mu1", "#mean-time", 1.3),
+    ("Headline, self-loops", "/?network=two-node-loops", "mu2", "#mean-time", 1.3),
     ("All ten sweeps, two nodes", "/?network=two-node", "mu2", ".chart[data-name^=sweep]", 6),
     ("Vacation CDF", "/vacations", "on1", ".chart[data-name=vacation-cdf]", 3),
 )

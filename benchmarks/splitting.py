@@ -1,14 +1,33 @@
-"""Splitting: its time on Geneva and on 90 units, and with --coverage its bias and coverage."""
+"""Splitting: its time on Geneva and on 90 units, and with --coverage its bias and coverage.
 
+`--against "COMMAND {}"` also times another program, which gets Geneva's file in place of {} and
+prints JSON with its `relative_se` and `cpu_seconds`.
+"""
+
+import argparse
 import json
-import sys
+import shlex
+import subprocess
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.measure import report
-from deadlock_core import AccuracyError, Network, presets, time_to_deadlock
+from deadlock_core import (
+    AccuracyError,
+    Network,
+    deadlock_distribution,
+    presets,
+    simulate,
+    time_to_deadlock,
+)
+from deadlock_core.simulation.splitting.chance import chance_by
+from deadlock_core.simulation.splitting.question import Question
+from deadlock_core.simulation.workers import Workers
+from tests.scope.questions import OPEN
+from tests.scope.variations import variations
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "rare.json"
 RUNS = 200
@@ -55,11 +74,19 @@ def processor_seconds(network: Network, seeds: range) -> tuple[float, str]:
     return (time.process_time() - start) / len(seeds), figures
 
 
-def speed() -> None:
+def speed(against: str | None) -> None:
     processor_seconds(seeded_network(0), range(1))
-    geneva, figures = processor_seconds(presets.geneva(), range(2))
+    geneva, figures = processor_seconds(presets.geneva(), range(8))
     report("Geneva, in processor seconds", geneva, figures)
-    large, figures = processor_seconds(ring_of_hospitals(10), range(1))
+    if against:
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "geneva.json")
+            file.write_text(json.dumps(json.loads(REFERENCE.read_text())["cases"][-1]["network"]))
+            other = json.loads(subprocess.check_output(shlex.split(against.format(file))))
+        theirs = other["cpu_seconds"] * max(1, other["relative_se"] / 0.1) ** 2
+        detail = f"it took {other['cpu_seconds']:.1f} s to {other['relative_se']:.1%}"
+        report("Over the other program's time to 10%", geneva / theirs, detail, at_most=1 / 3)
+    large, figures = processor_seconds(ring_of_hospitals(10), range(2))
     report("90 units over Geneva", large / geneva, f"{large:.1f} s; {figures}", at_most=15)
 
 
@@ -80,13 +107,68 @@ def trials(name: str, cases: list[tuple[Network, float]]) -> list[bool]:
     return held
 
 
+def knot_shares(networks: list[Network]) -> None:
+    """Whether each knot's interval holds its probability, and what the knots left out hold."""
+    held, missed = [], []
+    for seed, network in enumerate(networks):
+        exact = {knot.nodes: knot.probability for knot in time_to_deadlock(network).knots}
+        found = time_to_deadlock(network, method="splitting", seed=seed, workers=1)
+        pairs = zip(found.knots, found.knot_intervals, strict=True)
+        held += [low <= exact.pop(knot.nodes) <= high for knot, (low, high) in pairs]
+        missed.append(sum(exact.values()))
+    detail = f"{len(held)} knots; those left out held at most {max(missed):.1%}"
+    report("Coverage of a knot's share", np.mean(held), detail, at_least=0.92)
+
+
+def early_chances(networks: list[Network]) -> None:
+    """The chance of deadlock within a few stays, which is split from the start."""
+    held = []
+    for seed, network in enumerate(networks):
+        horizon = (2, 5, 20)[seed % 3]
+        found = chance_by(Question(network, seed, horizon), Workers(1))
+        held.append(found.low <= deadlock_distribution(network).cdf(horizon) <= found.high)
+    report("Coverage of an early chance", np.mean(held), f"{len(held)} runs", at_least=0.92)
+
+
+def every_field() -> None:
+    """Each field and shape in turn, where deadlock is common enough for plain simulation."""
+    light = OPEN.with_value("A.arrival_rate", 1.2).with_value("B.arrival_rate", 0.3)
+    gaps = []
+    for seed, case in enumerate(one for one in variations(light) if one.after.blocking == "BAS"):
+        split = time_to_deadlock(case.after, method="splitting", seed=seed, workers=1)
+        plain = simulate(case.after, runs=600, seed=seed, workers=1, max_events=10**7)
+        gaps.append(
+            (split.mean - plain.mean) / np.hypot(split.standard_error, plain.standard_error)
+        )
+    detail = f"{len(gaps)} networks, with a mean gap of {np.mean(gaps):.2f}"
+    report(
+        "Widest gap to plain simulation, in standard errors",
+        np.abs(gaps).max(),
+        detail,
+        at_most=3.5,
+    )
+
+
 def accuracy() -> None:
-    seeded = [(one, time_to_deadlock(one).mean) for one in map(seeded_network, range(RUNS // 2))]
-    cases = json.loads(REFERENCE.read_text())["cases"][:4]
-    known = [(Network.from_dict(case["network"]), case["expect"]["mean"]) for case in cases]
-    held = trials("seeded networks", seeded) + trials("reference networks", known * (RUNS // 8))
-    report("Coverage", np.mean(held), f"{len(held)} runs", at_least=0.92)
+    networks = [seeded_network(seed) for seed in range(RUNS)]
+    held = trials("seeded networks", [(one, time_to_deadlock(one).mean) for one in networks])
+    report("Coverage on seeded networks", np.mean(held), f"{len(held)} runs", at_least=0.92)
+    held = []
+    for case in json.loads(REFERENCE.read_text())["cases"]:
+        known = [(Network.from_dict(case["network"]), case["expect"]["mean"])]
+        if "relative_standard_error" in case:  # That mean is itself an estimate.
+            trials(case["name"], known * 10)
+        else:
+            held += trials(case["name"], known * (RUNS // 5))
+    report("Coverage on reference networks", np.mean(held), f"{len(held)} runs", at_least=0.92)
+    knot_shares(networks)
+    early_chances(networks)
+    every_field()
 
 
 if __name__ == "__main__":
-    accuracy() if "--coverage" in sys.argv else speed()
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--coverage", action="store_true")
+    parser.add_argument("--against")
+    options = parser.parse_args()
+    accuracy() if options.coverage else speed(options.against)

@@ -1,22 +1,20 @@
 """The cache of compiled kernels on disk.
 
-numba's own cache will not do. It notices an edit to a kernel's file but not to the files that it
-imports, it runs machine code whose bytes have changed, and it raises when it cannot write. numba
-has no public way to replace it, so this module uses three private names, marked below. That is why
-`requirements.txt` pins numba to one minor version.
+numba's own cache will not do. It notices an edit to a kernel's file but not to the functions and
+constants that it imports, it runs machine code whose bytes have changed, and it raises when it
+cannot write. numba has no public way to replace it, so this module uses private names, marked
+below. That is why `requirements.txt` pins numba to one minor version.
 """
 
 import hashlib
-import inspect
 import os
 import pickle
-import re
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -24,22 +22,22 @@ import numpy as np
 import platformdirs
 from numba.core import caching, compiler, serialize
 
-_PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(r"^from deadlock_core((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @cache
 def cache_folder() -> Path:
-    """The private folder for whatever can be computed again: `DEADLOCK_CACHE_DIR` or the user's."""
-    folder = Path(
-        os.environ.get("DEADLOCK_CACHE_DIR") or platformdirs.user_cache_dir("deadlock-explorer")
-    )
-    try:
+    """The private folder for whatever can be computed again: `DEADLOCK_CACHE_DIR` or the user's.
+
+    It may be read-only, or not exist and be impossible to make.
+    """
+    folder = Path(os.devnull, "no home")
+    with suppress(OSError, RuntimeError):
+        if chosen := os.environ.get("DEADLOCK_CACHE_DIR"):
+            folder = Path(chosen)
+        elif (usual := platformdirs.user_cache_path("deadlock-explorer")).is_absolute():
+            folder = usual
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="deadlock-explorer-"))
     return folder
 
 
@@ -79,49 +77,68 @@ class _KernelCache(caching.NullCache):
             path.write_bytes(hashlib.sha256(code).digest() + code)
 
     def _path(self, signature: Any, context: Any) -> Path:
-        function = self._function
+        tuples = list(_named_tuples(signature))
+        modules = [sys.modules[name] for name in sorted({kind.__module__ for kind in tuples})]
         key = (
-            _source_hash(Path(function.__code__.co_filename)),
-            [_source_hash(module) for module in _defining_modules(signature)],
-            function.__code__.co_firstlineno,
+            list(_description(self._function, modules, set())),
+            [(kind.__module__, kind._fields) for kind in tuples],
             str(signature),
             context.codegen().magic_tuple(),  # the processor
             (sys.version, numba.__version__, np.__version__),
         )
-        name = f"{function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
-        return cache_folder() / "kernels" / name
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()
+        return cache_folder() / "kernels" / f"{self._function.__name__}-{digest[:24]}"
 
 
-def _defining_modules(types: Any) -> Iterator[Path]:
-    """The files that define the named tuples among some types. They may hold `dispatched` steps."""
+def _named_tuples(types: Any) -> Iterator[Any]:
     for member in types:
         if hasattr(member, "instance_class"):
-            yield Path(inspect.getfile(member.instance_class))
-            yield from _defining_modules(member)
+            yield member.instance_class
+            yield from _named_tuples(member)
 
 
-@cache
-def _source_hash(module: Path) -> str:
-    """A hash of a module and of all that it imports from this package, directly or not."""
-    found, waiting = {module}, [module]
-    while waiting:
-        new = _imported(waiting.pop()) - found
-        found |= new
-        waiting += new
-    return hashlib.sha256("".join(sorted(map(_source, found))).encode()).hexdigest()
+def _names_in(code: CodeType) -> Iterator[str]:
+    """The globals and the attributes that some code mentions."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names_in(constant)
 
 
-@cache
-def _imported(module: Path) -> frozenset[Path]:
-    """The files that a module names in its imports from this package."""
-    places = []
-    for dotted, names in _IMPORT.findall(_source(module)):
-        place = _PACKAGE.joinpath(*dotted.split("."))
-        places += [place, *(place / name for name in re.findall(r"\w+", names) if place.is_dir())]
-    files = (file for place in places for file in (place.with_suffix(".py"), place / "__init__.py"))
-    return frozenset(file for file in files if file.is_file())
+def _description(value: Any, modules: list[ModuleType], seen: set[Any]) -> Iterator[object]:
+    """All that the machine code of a value depends on: its bytecode, and whatever that uses.
+
+    `modules` define the kernel's arguments, and may hold the `dispatched` steps that it calls.
+    """
+    value = getattr(value, "compiled", value)
+    if hasattr(value, "py_func"):
+        yield sorted(value.targetoptions.items())
+        value = value.py_func
+    if isinstance(value, FunctionType) and value.__module__.partition(".")[0] != "numpy":
+        yield value.__module__, value.__qualname__
+        if value not in seen:
+            seen.add(value)
+            for part in _parts(value, modules):
+                yield from _description(part, modules, seen)
+    elif isinstance(value, CodeType):
+        yield value.co_code, value.co_names, value.co_varnames
+        for constant in value.co_consts:
+            yield from _description(constant, modules, seen)
+    elif isinstance(value, np.ndarray):
+        yield value.dtype, value.shape, value.tobytes()
+    elif isinstance(value, ModuleType) or callable(value):
+        yield value.__name__, getattr(value, "_fields", None)
+    else:
+        yield value
 
 
-@cache
-def _source(module: Path) -> str:
-    return module.read_text(encoding="utf-8")
+def _parts(function: FunctionType, modules: list[ModuleType]) -> Iterator[Any]:
+    code, names = function.__code__, list(_names_in(function.__code__))
+    yield code.replace(co_consts=code.co_consts[bool(function.__doc__) :])
+    yield from function.__defaults__ or ()
+    yield from (cell.cell_contents for cell in function.__closure__ or ())
+    yield from (getattr(module, function.__name__, None) for module in modules)
+    for used in (function.__globals__[name] for name in names if name in function.__globals__):
+        yield used
+        if isinstance(used, ModuleType) and used.__name__.startswith(f"{__package__}."):
+            yield from (getattr(used, name, None) for name in names)

@@ -33,7 +33,11 @@ __all__ = [
 
 
 def one_node() -> Network:
-    """Several servers and a self-loop. Palmer, Harper and Knight (2017), section 5.1."""
+    """Several servers and a self-loop. Palmer, Harper and Knight (2017), section 5.1.
+
+    >>> one_node().routing
+    ((0.5,),)
+    """
     return Network(
         nodes=[Node(name="A", arrival_rate=6, service_rate=2, servers=2, queue_capacity=3)],
         routing=[[0.5]],
@@ -41,7 +45,11 @@ def one_node() -> Network:
 
 
 def two_node() -> Network:
-    """Two nodes that feed each other. Palmer, Harper and Knight (2017), section 5.2."""
+    """Two nodes that feed each other. Palmer, Harper and Knight (2017), section 5.2.
+
+    >>> two_node().routing
+    ((0.0, 0.7), (0.6, 0.0))
+    """
     return Network(
         nodes=[
             Node(name="A", arrival_rate=9, service_rate=5.5, servers=2, queue_capacity=2),
@@ -52,7 +60,11 @@ def two_node() -> Network:
 
 
 def two_node_loops() -> Network:
-    """Two nodes with every route. Palmer, Harper and Knight (2017), section 5.3."""
+    """Two nodes with every route. Palmer, Harper and Knight (2017), section 5.3.
+
+    >>> two_node_loops().routing
+    ((0.1, 0.25), (0.15, 0.1))
+    """
     return Network(
         nodes=[
             Node(name="A", arrival_rate=4, service_rate=10, servers=1, queue_capacity=3),
@@ -63,13 +75,21 @@ def two_node_loops() -> Network:
 
 
 def baulking() -> Network:
-    """One server, whose arrivals are put off by a queue. Huang, Knight and Palmer, section 2."""
+    """One server, whose arrivals are put off by a queue. Huang, Knight and Palmer, section 2.
+
+    >>> baulking().nodes[0].willingness
+    0.5
+    """
     node = Node(name="A", arrival_rate=3, service_rate=3, queue_capacity=2, willingness=0.5)
     return Network(nodes=[node], routing=[[0.6]])
 
 
 def vacations() -> Network:
-    """One server, on duty for 10 and then off for 5. Huang, Knight and Palmer, section 3."""
+    """One server, on duty for 10 and then off for 5. Huang, Knight and Palmer, section 3.
+
+    >>> vacations().nodes[0].vacation.off_duty
+    5.0
+    """
     schedule = Vacation(on_duty=10, off_duty=5)
     node = Node(name="A", arrival_rate=2, service_rate=4, queue_capacity=6, vacation=schedule)
     return Network(nodes=[node], routing=[[0.2]])
@@ -80,6 +100,9 @@ def shop() -> Network:
 
     The hours are those of Huang, Knight and Palmer, section 3; time 0 is 9 am. They give no
     rates, so these are illustrative: 12 orders a day, half an hour each, one in ten done again.
+
+    >>> shop().nodes[0].vacation.on_duty
+    8.0
     """
     schedule = Vacation(on_duty=8, off_duty=16)
     node = Node(name="Shop", arrival_rate=0.5, service_rate=2, queue_capacity=10, vacation=schedule)
@@ -90,6 +113,9 @@ def hospital_and_community() -> Network:
     """A hospital and community care, each of which holds patients who wait for the other.
 
     The story is that of Palmer, Harper and Knight (2017). The numbers are illustrative.
+
+    >>> hospital_and_community().names
+    ('Hospital', 'Community care')
     """
     return Network(
         name="Hospital and community care (illustrative)",
@@ -106,6 +132,9 @@ def general_hospital() -> Network:
     """A general hospital of 330 beds that uses the fields of version 2. Time 0 is Monday.
 
     The numbers are illustrative, and describe no real hospital.
+
+    >>> general_hospital().names[:3]
+    ('Emergency', 'Acute medical', 'Medicine')
     """
     weekdays = Pattern(every=7, steps=[(0, 1), (5, 0)])
     quieter_weekends = Pattern(every=7, steps=[(0, 1.15), (1, 1.01), (5, 0.905)])
@@ -167,6 +196,9 @@ def geneva() -> Network:
     """Nine units of the Geneva University Hospitals, lettered in the order of the source.
 
     Osorio and Bierlaire (2009), as given by Shen, Hong and Zhang (2018).
+
+    >>> geneva().time_unit
+    'hour'
     """
     arrival_rates = [0.39, 0.5, 0.25, 0.06, 0.18, 0.03, 0.13, 0.16, 0.0]
     service_rates = [0.32, 0.26, 0.34, 0.01, 0.02, 0.01, 0.02, 0.22, 0.52]

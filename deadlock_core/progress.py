@@ -16,6 +16,16 @@ def watch_progress(listener: Callable[[float], None]) -> Iterator[None]:
     """Call `listener` with the share of the work done, now and then, inside the block.
 
     An exception that the listener raises stops the work and reaches the caller.
+
+    Args:
+        listener: A function of one share, from 0 to 1.
+
+    >>> from deadlock_core import presets, sweep
+    >>> shares = []
+    >>> with watch_progress(shares.append):
+    ...     _ = sweep(presets.two_node(), "A.queue_capacity", range(5))
+    >>> 0 < max(shares) <= 1
+    True
     """
     token = _listener.set(listener)
     try:

@@ -3,11 +3,11 @@
 import argparse
 import importlib
 import io
-import pkgutil
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
-from deadlock_core import DeadlockError
+from deadlock_core import DeadlockError, __version__
 from deadlock_ui import commands
 
 
@@ -16,7 +16,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    options = _parser().parse_args(arguments)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    options = _parser(arguments).parse_args(arguments)
     try:
         options.run(options)
     except DeadlockError as error:
@@ -29,16 +30,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """The parser for these arguments. It imports no command but the one that they name."""
     parser = argparse.ArgumentParser(
         prog="deadlock", description="Blocking and deadlock in queueing networks."
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for found in pkgutil.iter_modules(commands.__path__):
-        command = importlib.import_module(f"{commands.__name__}.{found.name}")
-        subparser = subparsers.add_parser(
-            found.name, help=command.__doc__, description=command.__doc__
-        )
-        command.configure(subparser)
-        subparser.set_defaults(run=command.run)
+    for path in sorted(Path(commands.__file__).parent.glob("[!_]*.py")):
+        words = path.read_text(encoding="utf-8").split('"""')[1]
+        subparser = subparsers.add_parser(path.stem, help=words, description=words)
+        if path.stem in arguments[:1]:
+            command = importlib.import_module(f"{commands.__name__}.{path.stem}")
+            command.configure(subparser)
+            subparser.set_defaults(run=command.run)
     return parser

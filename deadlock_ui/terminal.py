@@ -2,15 +2,23 @@
 
 import json
 import sys
+import threading
 import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from tqdm import tqdm
-
-from deadlock_core import Network, ReadingWarning, load_network, watch_progress
+from deadlock_core import (
+    Network,
+    ReadingWarning,
+    Simulation,
+    TimeToDeadlock,
+    load_network,
+    watch_progress,
+)
+from deadlock_core.uncompiled import held_up_by_compiler
+from deadlock_ui.framework.wording import knot_shares
 
 LEVELS = {
     "mean_customers": "Customers",
@@ -20,6 +28,8 @@ LEVELS = {
     "mean_listed": "On the list",
 }
 """The heading of each level in a table."""
+_BAR_DELAY = 0.5
+_COMPILING = "Preparing the solvers, which is slow only once. "
 
 
 def add_file_arguments(parser: ArgumentParser) -> None:
@@ -127,14 +137,49 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         print("  ".join((first.ljust(widths[0]), *cells)))
 
 
+def print_knot_shares(found: TimeToDeadlock | Simulation, least: float = 0.0) -> None:
+    """Print the knots of a simulated answer that have at `least` some share, with its interval."""
+    rows = [
+        (", ".join(knot.nodes), share, interval)
+        for knot, share, interval in knot_shares(found)
+        if knot.probability >= least
+    ]
+    if len(rows) < len(found.knots):
+        rows.append(("Any other", f"under {least:.0%} each", ""))
+    if rows:
+        print()
+        print_table(("Knot", "Share", "95% interval"), rows)
+
+
 @contextmanager
 def progress_bar() -> Iterator[None]:
     """Show the progress of the work inside the block, if it is slow and on a terminal."""
-    shape = "{percentage:3.0f}% {bar} {elapsed}<{remaining}"
-    with tqdm(total=1.0, bar_format=shape, delay=0.3, leave=False, disable=None) as bar:
+    if not sys.stderr.isatty():
+        yield
+        return
+    done, finished = 0.0, threading.Event()
 
-        def advance(share: float) -> None:
-            bar.update(max(0.0, share - bar.n))
+    def advance(share: float) -> None:
+        nonlocal done
+        done = max(done, share)
 
+    def draw() -> None:
+        """Keep the clock going, even while the work has nothing to report."""
+        if finished.wait(_BAR_DELAY):
+            return
+        from tqdm import tqdm
+
+        shape = "{desc}{percentage:3.0f}% |{bar}| {elapsed}"
+        with tqdm(total=1.0, bar_format=shape, leave=False) as bar:
+            while not finished.wait(0.2):
+                bar.n = done
+                bar.set_description_str(_COMPILING if held_up_by_compiler() else "")
+
+    drawing = threading.Thread(target=draw)
+    drawing.start()
+    try:
         with watch_progress(advance):
             yield
+    finally:
+        finished.set()
+        drawing.join()

@@ -2,7 +2,7 @@
 
 from dash import html
 
-from deadlock_core import DeadlockError, Simulation, TimeToDeadlock
+from deadlock_core import DeadlockError, TimeToDeadlock
 from deadlock_ui.features.baulking.charts import (
     crossed_charts,
     function_chart,
@@ -12,12 +12,14 @@ from deadlock_ui.features.baulking.charts import (
 )
 from deadlock_ui.features.scenario.answer import (
     answer_code,
+    answer_words,
     best_answer,
     exact_answer,
+    misfit,
     offer_to_draw,
-    refused,
 )
 from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.editing import editable
 from deadlock_ui.features.scenario.extensions import (
     compared,
     examples_row,
@@ -27,11 +29,11 @@ from deadlock_ui.features.scenario.extensions import (
 )
 from deadlock_ui.features.scenario.families import picked, picker
 from deadlock_ui.features.scenario.form import Scenario, read_scenario
-from deadlock_ui.features.scenario.headline import headline, simulated_headline
+from deadlock_ui.features.scenario.headline import headline
 from deadlock_ui.features.scenario.simulation_check import check_result, check_section
 from deadlock_ui.features.scenario.sliders import Parameter
 from deadlock_ui.framework.charts import chart_grid
-from deadlock_ui.framework.diagram import diagram
+from deadlock_ui.framework.diagram import legible_diagram
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.page import register_page, workbench
 from deadlock_ui.framework.panel import panel
@@ -57,6 +59,7 @@ _EXAMPLES = {
     "That puts off deadlock.",
     carries=True,
 )
+@editable
 def baulking(link: Link) -> Children:
     scenario = opening_scenario(link, _PAPER)
     betas, others = _betas(scenario), _others(scenario)
@@ -92,18 +95,18 @@ def baulking(link: Link) -> Children:
 def answer(link: Link) -> Children:
     scenario = read_scenario(link, _PAPER)
     network, found = scenario.network, best_answer(link, scenario.network)
-    if isinstance(found, TimeToDeadlock):
+    words = answer_words(network, found)
+    if isinstance(found, TimeToDeadlock) and found.kind == "exact":
         words = headline(network, found)
         if (eager := without_baulking(network)) != network:
             words.append(facts(compared("Mean if nobody baulks", eager, found)))
-    elif isinstance(found, Simulation):
-        words = simulated_headline(network, found)
-    else:
-        words = [refused(found)]
     return [
+        misfit(scenario),
         not _betas(scenario) and _nobody_baulks(scenario),
         card(
-            html.Div([html.Div(words, className="stack"), diagram(network)], className="split"),
+            html.Div(
+                [html.Div(words, className="stack"), legible_diagram(network)], className="split"
+            ),
             related_links(link, python_lines(network, answer_code(found))),
         ),
     ]
@@ -151,7 +154,7 @@ def _study(link: Link) -> tuple[Scenario, Parameter, TimeToDeadlock]:
         raise DeadlockError("Nobody baulks here, so there are no curves.")
     found = exact_answer(scenario.network)
     if isinstance(found, DeadlockError):
-        raise DeadlockError("There are no exact curves. Sweep this network by simulation, below.")
+        raise DeadlockError("There are no exact curves for this network. Explore estimates them.")
     return scenario, picked(link, "of", scenario, betas), found
 
 

@@ -12,7 +12,7 @@ from deadlock_ui.features.buffers.placement import invitation, placement_cards
 from deadlock_ui.features.buffers.steps import buffer_player
 from deadlock_ui.features.closed.controls import editor_card, setup_controls
 from deadlock_ui.features.closed.form import ClosedSetup, read_setup
-from deadlock_ui.features.scenario.form import OWN
+from deadlock_ui.features.scenario.network_types import OWN
 from deadlock_ui.framework.controls import choice_control, number_control
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.page import register_page, workbench

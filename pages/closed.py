@@ -36,7 +36,7 @@ from deadlock_ui.features.closed.stations_form import (
     station_controls,
     stations_model,
 )
-from deadlock_ui.features.scenario.form import OWN
+from deadlock_ui.features.scenario.network_types import OWN
 from deadlock_ui.framework.controls import choice_control, number_control
 from deadlock_ui.framework.fields import SEED, Choice
 from deadlock_ui.framework.link import Link
@@ -138,9 +138,9 @@ def mechanisms(link: Link) -> Children:
     if not safe:
         return None
     networks = [setup.shape.with_value("blocking", name) for name in safe]
-    curves = zip(safe, ask_curves(networks, setup.population, seed), strict=True)
-    found = [MechanismCurve(name, points, safe[name]) for name, points in curves]
-    return mechanism_views(setup, found, seed)
+    curves, final = ask_curves(networks, setup.population, seed, roughly_first=True)
+    found = list(map(MechanismCurve, safe, curves, safe.values()))
+    return mechanism_views(setup, found, seed, final)
 
 
 @panel("closed-nodes", after=answer)
@@ -193,7 +193,7 @@ def _long_run(link: Link, setup: ClosedSetup) -> SteadyState | DeadlockError:
 
 def _comparison(link: Link) -> list[Children]:
     setup, seed = read_setup(link, _TYPES), link.whole(SEED)
-    (truth,) = ask_curves([setup.shape], setup.population, seed)
+    (truth,), _ = ask_curves([setup.shape], setup.population, seed)
     known = [point for point in truth if point.throughput]
     if not known:
         return [notice(truth[0].refusal, "warning")]

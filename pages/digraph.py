@@ -2,13 +2,24 @@
 
 from dash import html
 
+from deadlock_core import Network, Trace
 from deadlock_core.model.structure import why_never
 from deadlock_core.simulation.scenes import Scene, scenes
+from deadlock_ui.features.chain.jobs import drawable_chain
 from deadlock_ui.features.digraph.jobs import SEEDS_TRIED, SeededTrace, find_trace
 from deadlock_ui.features.digraph.player import player
 from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.editing import editable
 from deadlock_ui.features.scenario.form import Scenario, own_values, read_scenario
-from deadlock_ui.framework.controls import aria, data, number_control, opener, page_link, setter
+from deadlock_ui.framework.controls import (
+    aria,
+    choice_control,
+    data,
+    number_control,
+    opener,
+    page_link,
+    setter,
+)
 from deadlock_ui.framework.fields import SEED, Choice
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.page import register_page, workbench
@@ -26,6 +37,7 @@ _SCENES = {
 }
 _REVEAL = data(reveal="lessons")
 _SCENE = Choice("scene", "Lesson", {"": "None", **_SCENES}, rebuilds=True)
+_BESIDE = Choice("beside", "Show", {"digraph": "Digraph", "chain": "Chain", "both": "Both"})
 
 
 @register_page(
@@ -38,6 +50,7 @@ _SCENE = Choice("scene", "Lesson", {"": "None", **_SCENES}, rebuilds=True)
     "Deadlock is a knot: servers from which no arrow leads out.",
     carries=True,
 )
+@editable
 def digraph(link: Link) -> Children:
     name = link.choice(_SCENE)
     scenario = read_scenario(link, _EXAMPLE) if not name else _scene_scenario(link, name)
@@ -46,9 +59,10 @@ def digraph(link: Link) -> Children:
         for key, label in _SCENES.items()
     ]
     label = html.Span("Lessons:", className="hint")
+    beside = choice_control(link, _BESIDE)
     return workbench(
         [*scenario_controls(link, scenario), number_control(link, SEED)],
-        [html.Div([label, *lessons], className="row", id="lessons"), run(560)],
+        [html.Div([label, *lessons, beside], className="row views", id="lessons"), run(560)],
     )
 
 
@@ -57,7 +71,7 @@ def run(link: Link) -> Children:
     network, seed = read_scenario(link, _EXAMPLE).network, link.whole(SEED)
     scene = _scene(name) if (name := link.choice(_SCENE)) else None
     if scene and scene.network == network and seed == SEED.default:
-        return [notice(scene.explanation), player(network, scene.trace, scripted=True)]
+        return [notice(scene.explanation), *_player(link, network, scene.trace, scripted=True)]
     full, never = link.used.get("start") == "full", why_never(network)
     found = ask(quick(find_trace, network, seed, search=full and not never))
     trace = found.trace
@@ -77,12 +91,20 @@ def run(link: Link) -> Children:
     onward = page_link("The expected time, on Explore", "/", link.network_values(), "quiet")
     return [
         _remark(found, seed, full=full, never=bool(never), closed=network.population is not None),
-        player(network, trace),
+        *_player(link, network, trace),
         card(
             provenance("simulated", how),
             html.Div([python_lines(network, *code), onward], className="foot"),
         ),
     ]
+
+
+def _player(link: Link, network: Network, trace: Trace, *, scripted: bool = False) -> Children:
+    beside = link.choice(_BESIDE)
+    chain = None if beside == "digraph" else ask(quick(drawable_chain, network))
+    if isinstance(chain, str):
+        return [notice(chain), player(network, trace, scripted=scripted, beside=beside)]
+    return [player(network, trace, scripted=scripted, beside=beside, chain=chain)]
 
 
 def _remark(found: SeededTrace, seed: int, *, full: bool, never: bool, closed: bool) -> Children:

@@ -5,31 +5,39 @@ from contextlib import suppress
 from dash import html
 
 from deadlock_core import DeadlockError, Simulation, TimeToDeadlock
-from deadlock_ui.features.explore.distribution import WITHIN, exact_chances, simulated_chances
+from deadlock_ui.features.explore.curves import curve_requests, estimated_curves, exact_curves
+from deadlock_ui.features.explore.distribution import (
+    WITHIN,
+    estimated_chances,
+    exact_chances,
+    simulated_chances,
+)
+from deadlock_ui.features.explore.estimates import requests
+from deadlock_ui.features.explore.heat_map import chosen_axes, invitation, map_controls, map_view
 from deadlock_ui.features.explore.jobs import chances
 from deadlock_ui.features.explore.pinned import comparison, read_pinned
+from deadlock_ui.features.explore.ranking import ranking
 from deadlock_ui.features.scenario.answer import (
     answer_code,
+    answer_words,
     best_answer,
     exact_answer,
+    misfit,
     offer_to_draw,
     read_requests,
-    refused,
 )
 from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.editing import editable
 from deadlock_ui.features.scenario.form import Scenario, read_scenario
-from deadlock_ui.features.scenario.headline import headline, knot_chances, simulated_headline
-from deadlock_ui.features.scenario.simulation_check import check_button, check_result, check_section
+from deadlock_ui.features.scenario.simulation_check import check_result, check_section
 from deadlock_ui.features.scenario.sweep_jobs import Curve
-from deadlock_ui.features.scenario.sweeps import sweep_chart, sweep_curves
-from deadlock_ui.framework.charts import chart_grid
+from deadlock_ui.features.scenario.sweeps import sweep_curves
 from deadlock_ui.framework.controls import number_control, page_link, scroller
-from deadlock_ui.framework.diagram import diagram
+from deadlock_ui.framework.diagram import legible_diagram
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.page import register_page, workbench
 from deadlock_ui.framework.panel import panel
-from deadlock_ui.framework.parts import Children, card, facts, hint, python_lines, section
-from deadlock_ui.framework.wording import number
+from deadlock_ui.framework.parts import Children, card, hint, python_lines, section
 from deadlock_ui.jobs.asking import ask
 from deadlock_ui.jobs.job import quick
 
@@ -47,10 +55,12 @@ _FOR_PLANNERS = "See who waits, and what more beds, a hard winter or weekend dis
     "When blocked customers wait only for each other, none of them can ever move: deadlock.",
     carries=True,
 )
+@editable
 def explore(link: Link) -> Children:
     scenario = read_scenario(link)
     read_pinned(link)
     read_requests(link)
+    requests(link)
     bench = workbench(
         scenario_controls(link, scenario),
         answer(380),
@@ -59,6 +69,20 @@ def explore(link: Link) -> Children:
             "Each curve varies one value and holds the rest. The dot is where you are; "
             "click a curve to move there.",
             sweeps(500),
+        ),
+        section(
+            "What matters most",
+            "When deadlock comes with 10% more of a rate or a share, or one more server or place. "
+            "Click a change to make it.",
+            ranks(200),
+            id="ranking",
+        ),
+        section(
+            "Two parameters together",
+            "A map of the mean over any two parameters. Along a contour, the mean stays the same.",
+            map_controls(link, scenario),
+            heat_map(40),
+            id="map",
         ),
         section(
             "The chance of deadlock by a given time",
@@ -80,22 +104,18 @@ def explore(link: Link) -> Children:
 def answer(link: Link) -> Children:
     scenario = read_scenario(link)
     network, found = scenario.network, best_answer(link, scenario.network)
-    words: list[Children]
-    if isinstance(found, DeadlockError):
-        words = [refused(found)]
-    elif isinstance(found, Simulation):
-        words = simulated_headline(network, found)
-    else:
-        spread = found.std is not None and facts(("Standard deviation", number(found.std)))
-        words = [*headline(network, found), spread, knot_chances(found.knots)]
+    words = answer_words(network, found)
+    if isinstance(found, TimeToDeadlock):
         words.append(comparison(link, scenario, found))
     related_links = [
         page_link("Watch it happen", "/digraph", link.network_values(), "quiet"),
+        page_link("Its Markov chain", "/chain", link.network_values(), "quiet"),
+        scroller("What matters most", "ranking"),
         scroller("Chance by a given time", "distribution"),
-        scroller("Check by simulation", "check"),
     ]
     return card(
-        html.Div([html.Div(words, className="stack"), diagram(network)], className="split"),
+        misfit(scenario),
+        html.Div([html.Div(words, className="stack"), legible_diagram(network)], className="split"),
         html.Div(
             [python_lines(network, answer_code(found)), html.Div(related_links, className="row")],
             className="foot",
@@ -106,18 +126,31 @@ def answer(link: Link) -> Children:
 @panel("explore-sweeps", "Sweeping", after=answer)
 def sweeps(link: Link) -> Children:
     scenario = read_scenario(link)
-    found = best_answer(link, scenario.network)
-    if not isinstance(found, TimeToDeadlock):
-        return hint("There are no exact curves for this network. Sweep it by simulation, below.")
-    if offer := offer_to_draw(link, found, _STATES_SOLVED_UNASKED):
-        return offer
-    curves = sweep_curves(scenario.network, scenario.parameters, found.states)
-    before = _pinned_curves(link, scenario)
-    charts = [
-        sweep_chart(scenario, each, found, curve, before.get(each.field.key), check_button(each))
-        for each, curve in zip(scenario.parameters, curves, strict=True)
-    ]
-    return [bool(before) and hint("Dotted curves are the pinned scenario's."), chart_grid(charts)]
+    found = _answer(link, scenario)
+    if not found or found.kind == "simulated":
+        return [curve_requests(link, scenario), estimated_curves(link, scenario, found)]
+    offer = offer_to_draw(link, found, _STATES_SOLVED_UNASKED)
+    return offer or exact_curves(link, scenario, found, _pinned_curves(link, scenario))
+
+
+@panel("explore-ranking", "Ranking", after=answer)
+def ranks(link: Link) -> Children:
+    scenario = read_scenario(link)
+    found = _answer(link, scenario)
+    if not found or not found.mean:
+        return hint("There is no mean to compare with, so nothing can be ranked.")
+    offer = offer_to_draw(link, found, _STATES_SOLVED_UNASKED, "the ranking")
+    return offer or ranking(link, scenario, found)
+
+
+@panel("explore-map", "Mapping", after=answer)
+def heat_map(link: Link) -> Children:
+    scenario = read_scenario(link)
+    if len(axes := chosen_axes(link, scenario)) < 2:
+        return invitation(scenario)
+    found = _answer(link, scenario)
+    offer = found and offer_to_draw(link, found, _STATES_SOLVED_UNASKED, "the map")
+    return offer or map_view(link, scenario, axes[0], axes[1], found)
 
 
 @panel("explore-distribution", after=answer)
@@ -125,12 +158,14 @@ def distribution(link: Link) -> Children:
     scenario, within = read_scenario(link), link.number(WITHIN)
     network, found = scenario.network, best_answer(link, scenario.network)
     if isinstance(found, DeadlockError):
-        return hint("Simulate the network, above, to see this.")
+        return hint("There is no answer above, so there are no chances to show.")
     if found.status == "never":
         return hint("This network never deadlocks, so the chance is 0 at any time.")
     if isinstance(found, Simulation):
         return simulated_chances(network, found, within)
-    if offer := offer_to_draw(link, found, _STATES_SOLVED_UNASKED):
+    if found.kind == "simulated":
+        return estimated_chances(link, network, found, within)
+    if offer := offer_to_draw(link, found, _STATES_SOLVED_UNASKED, "the distribution"):
         return offer
     before = None
     if pinned := _pinned(link, scenario):
@@ -142,6 +177,12 @@ def distribution(link: Link) -> Children:
 @panel("explore-check", "Simulating", after=answer)
 def check(link: Link) -> Children:
     return check_result(link, read_scenario(link))
+
+
+def _answer(link: Link, scenario: Scenario) -> TimeToDeadlock | None:
+    """The headline's answer, unless it is a refusal or plain runs that the link asked for."""
+    found = best_answer(link, scenario.network)
+    return found if isinstance(found, TimeToDeadlock) else None
 
 
 def _pinned(link: Link, scenario: Scenario) -> tuple[Scenario, int] | None:

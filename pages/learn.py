@@ -2,10 +2,14 @@
 
 from dash import get_relative_path, html
 
+from deadlock_core import presets
+from deadlock_core.analysis.transition_diagram import transition_diagram
 from deadlock_core.simulation.scenes import scenes
+from deadlock_ui.features.chain.drawing import chain_spec
+from deadlock_ui.features.chain.jobs import MOST_STATES
 from deadlock_ui.features.digraph.player import still
 from deadlock_ui.features.learn.gallery import PAPERS, Paper
-from deadlock_ui.framework.controls import data, page_link
+from deadlock_ui.framework.controls import data, page_link, widget
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.page import register_page
 from deadlock_ui.framework.parts import Children, card, hint, section
@@ -59,6 +63,7 @@ _LESSONS = (
 def learn(_: Link) -> Children:
     return [
         *(_lesson(*lesson) for lesson in _LESSONS),
+        _chain_lesson(),
         section(
             "The papers, live",
             "Each link opens a figure or an example with its values set, ready to be changed.",
@@ -72,6 +77,20 @@ def _lesson(title: str, name: str, frame: int, words: str) -> Children:
     play = page_link("Play it", "/digraph", {"scene": name})
     text = html.Div([html.H2(title), html.P(words), play], className="stack")
     return card(text, still(scene.network, scene.trace, frame), kind="lesson")
+
+
+def _chain_lesson() -> Children:
+    network = presets.one_node().with_value("A.servers", 2).with_value("A.queue_capacity", 1)
+    diagram = transition_diagram(network, MOST_STATES)
+    words = (
+        "With exponential times a network is a Markov chain. Here one node has two servers and one "
+        "place to queue, so it is full in state (3), and each blocked customer adds one more. "
+        "Deadlock is the state that no arrow leaves. Each state shows the mean time to get there."
+    )
+    link = page_link("Change it", "/chain", {"network": "one-node", "c1": "2", "n1": "1"})
+    text = html.Div([html.H2("5. How long it takes"), html.P(words), link], className="stack")
+    picture = widget("chainStill", chain_spec(network, diagram, diagram.regimes[0]), "chain-view")
+    return card(text, picture, kind="lesson")
 
 
 def _exhibit(what: str, link: str) -> Children:

@@ -3,9 +3,8 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
-from dash import Input, Output, State, callback, html
+from dash import html
 
 from deadlock_core import DeadlockError
 from deadlock_ui.editor.files import download
@@ -42,9 +41,8 @@ from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.page import register_page
 from deadlock_ui.framework.panel import Panel, panel
 from deadlock_ui.framework.parts import Children, card, hint, notice, section
-from deadlock_ui.jobs.asking import Pending, asking
+from deadlock_ui.framework.regions import region
 from deadlock_ui.jobs.job import JobFailed
-from deadlock_ui.jobs.pool import Watcher
 
 View = Callable[[Link, Plan], Children]
 
@@ -251,20 +249,12 @@ def inputs(_: Link, plan: Plan) -> Children:
     return card(*appendix(plan), kind="long")
 
 
-@callback(
-    Output("planner-workbook-reply", "children"),
-    Input("planner-workbook", "n_clicks"),
-    State("view", "data"),
-    State("tab", "data"),
-    prevent_initial_call=True,
+@region(
+    "planner-workbook-reply", notice("The workbook follows as soon as all the results are there…")
 )
-def save_workbook(_: Any, view: Any, tab: Any) -> Children:
+def workbook(link: Link, _: object) -> Children:
     try:
-        with asking(Watcher.of(tab, "planner-workbook")):
-            title, content = plan_workbook(Link(view))
-    except Pending:
-        again = widget("pressAgain", {"button": "planner-workbook", "at": time.time()}, hidden=True)
-        return [notice("The workbook follows as soon as all the results are there…"), again]
-    except (DeadlockError, JobFailed) as error:
+        title, content = plan_workbook(link)
+    except JobFailed as error:
         return notice(str(error), "warning")
     return widget("savedFile", download(title, "xlsx", content) | {"at": time.time()}, hidden=True)

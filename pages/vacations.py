@@ -7,12 +7,16 @@ from dash import html
 from deadlock_core import DeadlockError, Network, TimeToDeadlock, presets
 from deadlock_ui.features.scenario.answer import (
     answer_code,
+    answer_words,
     asked_simulation,
+    best_answer,
     exact_answer,
+    misfit,
     offer_to_draw,
     refused,
 )
 from deadlock_ui.features.scenario.controls import scenario_controls
+from deadlock_ui.features.scenario.editing import editable
 from deadlock_ui.features.scenario.extensions import (
     examples_row,
     offer_to_add,
@@ -21,7 +25,6 @@ from deadlock_ui.features.scenario.extensions import (
 )
 from deadlock_ui.features.scenario.families import picked, picker
 from deadlock_ui.features.scenario.form import Scenario, own_values, read_scenario
-from deadlock_ui.features.scenario.headline import simulated_headline
 from deadlock_ui.features.scenario.simulation_check import check_result, check_section
 from deadlock_ui.features.scenario.sliders import Parameter
 from deadlock_ui.features.vacations.curves import Plain, cdf_chart, pdf_chart, simulated_cdf_chart
@@ -66,6 +69,7 @@ _NO_CURVES = "There are no exact curves for this network."
     "while they rest, so the danger tends to peak just after they return.",
     carries=True,
 )
+@editable
 def vacations(link: Link) -> Children:
     scenario = opening_scenario(link, _PAPER)
     read_zoom(link)
@@ -109,9 +113,10 @@ def answer(link: Link) -> Children:
     scenario = read_scenario(link, _PAPER)
     network, found = scenario.network, exact_answer(scenario.network)
     if isinstance(found, DeadlockError):
-        return _simulated(link, network, found)
+        return [misfit(scenario), *_estimated(link, network, found)]
     curves, words = _profile(link, network, found), "This network takes no vacations."
     return [
+        misfit(scenario),
         without_vacations(network) == network and offer_to_add(scenario, words, _SCHEDULE, _PAPER),
         summary(link, network, found, curves if isinstance(curves, Profile) else None),
     ]
@@ -144,7 +149,7 @@ def families(link: Link) -> Children:
     parameter = picked(link, "vary", scenario, _offered(scenario))
     found = exact_answer(scenario.network)
     if isinstance(found, DeadlockError):
-        return hint(f"{_NO_CURVES} Sweep it by simulation, below.")
+        return hint(f"{_NO_CURVES} Explore estimates the mean against each parameter.")
     return offer_to_draw(link, found) or family_view(scenario.network, parameter, found.states)
 
 
@@ -175,9 +180,13 @@ def _plain(network: Network, curves: Profile) -> Plain | None:
     return None
 
 
-def _simulated(link: Link, network: Network, refusal: DeadlockError) -> Children:
-    runs = asked_simulation(link, network)
-    if runs is None:
-        return refused(refusal)
-    words = html.Div(simulated_headline(network, runs), className="stack")
-    return card(words, related_links(link, python_lines(network, answer_code(runs))))
+def _estimated(link: Link, network: Network, refusal: DeadlockError) -> list[Children]:
+    """The mean of a network that has no exact answer, and the offer of runs for its CDF."""
+    found = best_answer(link, network)
+    if isinstance(found, DeadlockError):
+        return answer_words(network, found)
+    words = html.Div(answer_words(network, found), className="stack")
+    return [
+        isinstance(found, TimeToDeadlock) and refused(refusal, "Simulate it for a CDF"),
+        card(words, related_links(link, python_lines(network, answer_code(found)))),
+    ]

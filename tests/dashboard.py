@@ -13,9 +13,15 @@ from contextlib import contextmanager, suppress
 SERVE = (sys.executable, "-m", "deadlock_ui", "serve")
 PATIENCE_MS = 180_000
 _BUSY = (
-    ".job:not([data-state=done], [data-state=stopped], [data-state=held]), .triggering, "
-    "[data-dash-is-loading=true], .chart:not(:has(.plot-area svg))"
+    ".job:not([data-state=done], [data-state=stopped], [data-state=held]), "
+    "[data-loading], .chart:not(:has(.plot-area svg))"
 )
+# It runs in the page: Playwright's own selectors take a tenth of a second on a large one.
+_AT_REST = """([busy, count]) => {
+  const resting = document.querySelector("#problems, .lost") && !document.querySelector(busy);
+  count.calm = resting ? count.calm + 1 : 0;
+  return count.calm > 3;
+}"""
 
 
 def find_chromium():
@@ -64,12 +70,7 @@ def running_server(command=SERVE, *, port=None, prefix="", cwd=None, **environme
 
 def settle(page):
     """Wait until the page is built, no panel is at work and every chart is drawn."""
-    page.wait_for_selector("#problems, .lost", state="attached", timeout=PATIENCE_MS)
-    calm, end = 0, time.monotonic() + PATIENCE_MS / 1000
-    while calm < 3:
-        assert time.monotonic() < end, "The page never came to rest."
-        calm = 0 if page.locator(_BUSY).count() else calm + 1
-        page.wait_for_timeout(60)
+    page.wait_for_function(_AT_REST, arg=[_BUSY, {"calm": 0}], polling=60, timeout=PATIENCE_MS)
 
 
 def box(page, key):

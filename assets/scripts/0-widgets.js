@@ -8,8 +8,6 @@ window.deadlock = {
   // name: (element) => handles a click on an element whose data-action is that name.
   actions: {},
 
-  setProps: (id, props) => window.dash_clientside.set_props(id, props),
-
   // An HTML element, or with `svg` an SVG one. Children that are strings become text, never markup.
   html: (tag, attributes, ...children) => deadlock.fill(document.createElement(tag), attributes, children),
   svg: (tag, attributes, ...children) =>

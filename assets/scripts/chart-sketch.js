@@ -6,6 +6,7 @@
 (() => {
   const { svg, brief } = deadlock;
   const INSET = 7;
+  const TITLE_ROOM = 22;
   const SUPERSCRIPTS = Object.fromEntries([..."-0123456789"].map((sign, index) => [sign, "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"[index]]));
   const raised = (power) => [...String(Number(power))].map((sign) => SUPERSCRIPTS[sign]).join("");
 
@@ -77,18 +78,20 @@
   // `choose` is called with the x of the point nearest to a click.
   deadlock.sketch = (area, { data, layout }, choose) => {
     const { width, height, margin } = layout;
-    const [left, right, top, bottom] = [margin.l, width - margin.r, margin.t, height - margin.b];
-    const across = scale(
-      layout.xaxis,
-      data.flatMap((trace) => trace.x),
-      left + INSET,
-      right - INSET,
-    );
+    const [right, top, bottom] = [width - margin.r, margin.t, height - margin.b];
     const up = scale(
       layout.yaxis,
       data.flatMap((trace) => trace.y),
       bottom - INSET,
       top + INSET,
+    );
+    // Long numbers must keep clear of the axis's title.
+    const left = Math.max(margin.l, ...up.ticks.map(([, words]) => TITLE_ROOM + 6 * words.length));
+    const across = scale(
+      layout.xaxis,
+      data.flatMap((trace) => trace.x),
+      left + INSET,
+      right - INSET,
     );
     const placed = data.map((trace) =>
       trace.x.map((value, index) => {

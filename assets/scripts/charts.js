@@ -20,8 +20,10 @@
   deadlock.unescaped = (label = "") =>
     /[<&]/.test(label) ? new DOMParser().parseFromString(label, "text/html").body.textContent : label;
 
-  function choose({ meta }, x) {
-    if (meta?.click) deadlock.link.change({ [meta.click]: brief(x, 12) });
+  // `meta.click` is the key that x sets, or a pair of keys for x and y.
+  function choose({ meta }, ...at) {
+    const keys = [meta?.click ?? []].flat();
+    deadlock.link.change(Object.fromEntries(keys.map((key, index) => [key, brief(at[index], 12)])));
   }
 
   function zoom({ layout }, change) {
@@ -87,7 +89,7 @@
     const first = !area.on;
     Plotly.react(area, data, layout, CONFIG);
     if (!first) return;
-    area.on("plotly_click", ({ points }) => choose(area.layout, points[0].x));
+    area.on("plotly_click", ({ points }) => choose(area.layout, points[0].x, points[0].y));
     area.on("plotly_relayout", (change) => zoom(area, change));
   }
 

@@ -4,7 +4,9 @@
 (() => {
   const { svg, brief } = deadlock;
   const { along, arrow, between, canvas, encircle, frame, label, loop, shortened } = deadlock.shapes;
-  const [CELL, PAD, TITLE, STUB] = [30, 12, 24, 66];
+  const [CELL, PAD, TITLE] = [30, 12, 24];
+  // The player cannot show legible rates for more nodes than this, and gives the room to the stations.
+  const MOST_WITH_RATES = 6;
 
   // The positions of `count` cells in columns, centred on y = 0. Past `most`, the last one stands for the rest.
   function grid(count, most, rowsFor) {
@@ -19,15 +21,17 @@
     return { spots, rest, width: Math.ceil(cells / rows) * CELL, height: rows * CELL };
   }
 
-  function station(node, most) {
+  function station(node, most, rates) {
     const queue = grid(node.places, most, (cells) => Math.ceil(cells / (cells > 24 ? 8 : 6)));
     const servers = grid(node.servers, most, (cells) => (cells < 3 ? cells : Math.ceil(Math.sqrt(cells))));
     const inner = queue.width + (queue.width ? 10 : 0) + servers.width;
     const title = shortened(node.name);
-    const width = Math.max(inner, title.length * 8.5 + 22 + 7 * `μ = ${brief(node.service)}`.length) + 2 * PAD;
+    const rate = rates ? `μ = ${brief(node.service)}` : "";
+    const width = Math.max(inner, rates ? title.length * 9.5 + 21 + 7 * rate.length : title.length * 15) + 2 * PAD;
     return {
       node,
       title,
+      rate,
       queue,
       servers,
       inner,
@@ -37,13 +41,13 @@
   }
 
   // Position a station's queue places and servers inside its box. The head of the queue is next to the servers.
-  function placeCells(box) {
+  function placeCells(box, stubLength) {
     const [left, y] = [box.x - box.inner / 2, box.y + TITLE / 2];
     const cells = ({ spots, rest }) => (rest ? [...spots, rest.spot] : spots);
     for (const spot of cells(box.queue)) Object.assign(spot, { x: left + box.queue.width - spot.x, y: y + spot.y });
     for (const spot of cells(box.servers))
       Object.assign(spot, { x: left + box.inner - box.servers.width + spot.x, y: y + spot.y });
-    const stub = (side) => [3, STUB].map((reach) => ({ x: box.x + side * (box.width / 2 + reach), y }));
+    const stub = (side) => [3, stubLength].map((reach) => ({ x: box.x + side * (box.width / 2 + reach), y }));
     Object.assign(box, { entry: stub(-1).reverse(), exit: stub(1) });
   }
 
@@ -51,25 +55,37 @@
     const { node, queue, servers } = box;
     const top = box.y - box.height / 2 + PAD + 6;
     box.serverShapes = servers.spots.map(({ x, y }) => svg("circle", { cx: x, cy: y, r: 13, class: "server" }));
+    box.placeShapes = queue.spots.map((spot) =>
+      frame({ ...spot, width: CELL - 4, height: CELL - 4 }, { class: "place", rx: 4 }),
+    );
     box.shape = svg(
       "g",
       { class: "station", style: `--node:${node.colour}` },
       frame(box, { class: "frame" }),
-      label({ x: box.x - box.width / 2 + PAD, y: top }, box.title, "name"),
-      label({ x: box.x + box.width / 2 - PAD, y: top }, `μ = ${brief(node.service)}`, "rate"),
-      queue.spots.map((spot) => frame({ ...spot, width: CELL - 4, height: CELL - 4 }, { class: "place", rx: 4 })),
+      label({ x: box.x - box.width / 2 + PAD, y: top }, box.title, box.rate ? "name" : "name large"),
+      box.rate && label({ x: box.x + box.width / 2 - PAD, y: top }, box.rate, "rate"),
+      box.placeShapes,
       box.serverShapes,
       [queue.rest, servers.rest].map((rest) => rest && label(rest.spot, rest.words, "small")),
     );
     return box.shape;
   }
 
-  function drawStubs({ node, entry, exit }) {
-    const over = (stub) => ({ x: along(stub, 0.5).x, y: stub[0].y - 13 });
+  function drawStubs({ node, rate, entry, exit }, aside) {
+    const over = (stub) => ({ x: along(stub, 0.5).x, y: stub[0].y - (aside ? 22 : 13) });
     return [
-      node.arrivals > 0 && [arrow(entry), label(over(entry), `Λ = ${brief(node.arrivals, 3)}`)],
-      node.leaving > 0 && [arrow(exit), label(over(exit), brief(node.leaving, 3))],
+      node.arrivals > 0 && [arrow(entry), rate && label(over(entry), `Λ = ${brief(node.arrivals, 3)}`)],
+      node.leaving > 0 && [arrow(exit), rate && label(over(exit), brief(node.leaving, 3))],
     ].flat();
+  }
+
+  // A place for a short label, on the outer side of a curve.
+  function beside(curve, share) {
+    const [middle, at] = [along(curve, 0.5), along(curve, share)];
+    const chord = along([curve[0], curve.at(-1)], 0.5);
+    const angle = Math.atan2(middle.y - chord.y, middle.x - chord.x);
+    const reach = 30 * Math.abs(Math.cos(angle)) + 22 * Math.abs(Math.sin(angle));
+    return { x: at.x + reach * Math.cos(angle), y: at.y + reach * Math.sin(angle) };
   }
 
   const describe = ({ nodes }) =>
@@ -81,11 +97,15 @@
       .join(" ");
 
   // Returns the SVG element, with the boxes and the curve of each route for whoever animates it.
-  deadlock.drawNetwork = (spec, { most = 24, zoom = 1.1 } = {}) => {
-    const boxes = spec.nodes.map((node) => station(node, most));
-    const stub = spec.nodes.some((node) => node.arrivals > 0 || node.leaving > 0) ? STUB : 10;
-    encircle(boxes, Math.max(2 * stub + 24, boxes.length > 3 ? 110 : 60), boxes.length > 3 ? 84 : 62);
-    boxes.forEach(placeCells);
+  // With `aside`, labels stand far enough from their arrows for a customer to pass.
+  deadlock.drawNetwork = (spec, { most = 24, zoom = 1.1, aside = false } = {}) => {
+    const rates = !aside || spec.nodes.length <= MOST_WITH_RATES;
+    const boxes = spec.nodes.map((node) => station(node, most, rates));
+    const open = spec.nodes.some((node) => node.arrivals > 0 || node.leaving > 0);
+    const stub = open ? (rates ? 66 : 24) : 10;
+    const [gapX, gapY] = !rates ? [56, 36] : boxes.length > 3 ? [110, 84] : [60, 62];
+    encircle(boxes, Math.max(2 * stub + (rates ? 24 : 8), gapX), gapY);
+    for (const box of boxes) placeCells(box, stub);
     const side = (box) => (box.y > 1 ? 1 : -1);
     const curves = spec.routes.map(({ source, target }) =>
       source === target
@@ -93,7 +113,11 @@
         : between(boxes[source], boxes[target], boxes.length > 2 ? 0.12 : 0.3),
     );
     const margin = (sign) =>
-      spec.routes.some(({ source, target }) => source === target && side(boxes[source]) === sign) ? 50 : 8;
+      spec.routes.some(({ source, target }) => source === target && side(boxes[source]) === sign)
+        ? aside
+          ? 68
+          : 50
+        : 8;
     const picture = canvas(boxes, {
       across: stub + 6,
       above: margin(-1),
@@ -105,7 +129,7 @@
       arrow(curves[index], { style: `--line:${spec.nodes[source].colour}` }),
     );
     const shares =
-      spec.routes.length > 12
+      spec.routes.length > 12 || !rates
         ? []
         : spec.routes.map(({ share, source, target }, index) => {
             // Opposite routes get their labels at different ends, so that they do not overlap.
@@ -114,13 +138,14 @@
               source !== target &&
               spec.routes.some((other) => other.source === target && other.target === source);
             const at = along(curves[index], paired ? 0.34 : 0.5);
-            const aside = boxes.length === 2 && source !== target ? 20 * Math.sign(at.x) : 0;
+            if (aside) return label(beside(curves[index], paired ? 0.34 : 0.5), brief(share, 3));
+            const shift = boxes.length === 2 && source !== target ? 20 * Math.sign(at.x) : 0;
             return label(
-              { x: at.x + aside, y: at.y + (source === target ? 9 * side(boxes[source]) : 0) },
+              { x: at.x + shift, y: at.y + (source === target ? 9 * side(boxes[source]) : 0) },
               brief(share, 3),
             );
           });
-    deadlock.fill(picture, {}, [routes, ...boxes.map(drawStubs), boxes.map(drawStation), shares]);
+    deadlock.fill(picture, {}, [routes, ...boxes.map((box) => drawStubs(box, aside)), boxes.map(drawStation), shares]);
     return { picture, boxes, curves };
   };
 

@@ -1,26 +1,14 @@
-// Keeps the address, the controls and the "view" store in step. The server parses; see framework/page.py.
+// Keeps the address, the controls and the regions in step. The server parses; see framework/page.py.
 "use strict";
 
 (() => {
-  const { setProps } = deadlock;
   const MERGE_MS = 500;
   const PACKED = "z1.";
-  const random = () => crypto.getRandomValues(new Uint32Array(2)).join("");
-  const tab = `${visitor()}:${random()}`;
 
   let page = null;
   let form = { values: {}, live: {}, carried: [] };
   let lastEdit = { at: 0, keys: "" };
   let focusOn = null;
-
-  function visitor() {
-    try {
-      localStorage.deadlockVisitor ??= random();
-      return localStorage.deadlockVisitor;
-    } catch {
-      return random();
-    }
-  }
 
   function readAddress() {
     const pairs = [location.search, location.hash].flatMap((part) => [...new URLSearchParams(part.slice(1))]);
@@ -56,7 +44,7 @@
     const buttons = [...body.querySelectorAll("[data-open], [data-set]")];
     focusOn = buttons.indexOf(document.activeElement);
     form = { ...form, values, live: {} };
-    setProps("address", { data: { page, values, tab, fresh, at: Date.now() } });
+    deadlock.regions.request("body", { page, fresh });
   }
 
   // Show these values: by moving controls if that is enough, or else by building the page again.
@@ -72,7 +60,7 @@
     if (!keys.every(fitsItsControl)) return rebuild(values, fresh);
     form.values = values;
     deadlock.navigation.shown(values);
-    setProps("view", { data: values });
+    deadlock.regions.linkChanged();
     if (!shown) keys.forEach(updateControl);
     document.getElementById("problems").hidden = true;
   }
@@ -92,7 +80,9 @@
   const carried = () => withoutEmpty(Object.fromEntries(form.carried.map((key) => [key, form.values[key]])));
 
   deadlock.widgets.page = (_, path) => {
-    page = path;
+    // Styles tell the page by this. A :has() on the root would restyle everything at each change.
+    page = document.documentElement.dataset.page = path;
+    deadlock.draw(document.getElementById("body"), { type: "P", props: { className: "hint", children: "Loading…" } });
     rebuild(readAddress(), true);
   };
 
@@ -100,7 +90,7 @@
     form = built;
     deadlock.navigation.shown(built.values);
     document.getElementById("problems").hidden = false;
-    // React may reuse a control of the old page, which must not keep what was typed into it.
+    // A control of the old page may be reused, and must not keep what was typed into it.
     for (const field of document.querySelectorAll(".field[data-widget]")) updateControl(field.dataset.key);
     // A link with a problem stays as it came, so that nothing in it is lost.
     if (built.valid) history.replaceState(null, "", address(built.values));

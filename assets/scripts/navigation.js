@@ -70,13 +70,18 @@
     // Record the values that the page now shows.
     shown(values) {
       keep(`page:${bare(location.pathname)}`, values);
-      if (document.querySelector("nav [data-carries][aria-current]")) keep("network", deadlock.link.carried());
+      if (document.querySelector("nav [data-carries][aria-current]")) {
+        const network = deadlock.link.carried();
+        keep("network", network);
+        // A draft in the editor names no type of network.
+        if ((network.network ?? "own") === "own") keep("own", network);
+      }
       if (values.draft) keep("draft", pick(values, ["draft", "k", "blocking"]));
       if (arriving) arrive();
     },
 
     // What a button with `data-recall` adds to the values that it opens.
-    recalled: (what) => (what === "pin" ? pick(deadlock.link.values(), ["pin"]) : what && recall(what)),
+    recalled: (what) => what && { ...pick(deadlock.link.values(), ["pin"]), ...recall(what) },
   };
 
   // On a phone the pages are folded behind this button.

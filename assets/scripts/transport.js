@@ -25,9 +25,12 @@
   //     long an animation may take, and `follows` whether the frame comes just after the one that was shown.
   //   marks: for each frame, the class of its mark under the scrubber, if it has one.
   //   jumps: [key, label, (at) => the frame to go to, or -1].   actions: [key, label, () => ...].
+  //   keys: {key: () => ...}, for actions without a button.
+  //   run: a text that names the run. If the last player showed the same, this one goes on from its frame.
   // Returns the parts for the player to place, and `begin`, which shows the first frame.
-  deadlock.transport = ({ element, last, show, caption, speeds, stepMs, marks, jumps, actions }) => {
+  deadlock.transport = ({ element, last, show, caption, speeds, stepMs, marks, jumps, actions, keys, run }) => {
     current?.halt();
+    const first = run && run === current?.run ? current.at() : 0;
     const interval = () => stepMs / speed;
     let at = 0;
     let timer = null;
@@ -62,7 +65,7 @@
       "aria-label": "Position in the run",
       oninput: jump(() => scrubber.valueAsNumber),
     });
-    const mark = (kind, index) => kind && html("i", { class: kind, style: `left:${(100 * index) / last}%` });
+    const mark = (kind, index) => kind && html("i", { class: kind, style: `left:${(100 * index) / (last || 1)}%` });
     const clock = html("p", { class: "clock" });
 
     function go(index) {
@@ -108,8 +111,11 @@
     speedMenu.value = speed;
     current = {
       element,
+      run,
+      at: () => at,
       halt: () => clearTimeout(timer),
       keys: {
+        ...keys,
         ...Object.fromEntries(commands.map(([key, , act]) => [key, act])),
         "+": () => changeSpeed(1),
         "=": () => changeSpeed(1),
@@ -121,8 +127,9 @@
       track: html("div", { class: "track" }, scrubber, html("div", { class: "marks" }, marks.map(mark))),
       buttons: html("div", { class: "row transport" }, Object.values(buttons).toSpliced(4, 0, speedMenu)),
       begin() {
-        go(0);
-        showPlaying(wantsToPlay && last > 0);
+        at = first;
+        go(first);
+        showPlaying(wantsToPlay && first < last);
       },
     };
   };

@@ -20,16 +20,18 @@ from deadlock_core.advice.work import AdviceMethod, Work
 from deadlock_core.errors import UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import whole
-from deadlock_core.results.estimate import Estimate
-from deadlock_core.results.figures import Concern, Figures
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind
+from deadlock_core.results.figures import Concern, Figures, concern_table
 from deadlock_core.results.long_run import Swap
+from deadlock_core.results.table import Table
 
 Status = Literal["proven_least", "best_found", "none_found"]
 _SECONDS_TO_PROVE = 3
 
 
 @dataclass(frozen=True)
-class BedPlan:
+class BedPlan(Result):
     """A change in beds, unless `status` is "none_found".
 
     Extra beds are "proven_least" if they meet the target exactly and every smaller allocation
@@ -56,6 +58,21 @@ class BedPlan:
     """The long run with these beds."""
     concerns: tuple[Concern, ...] = ()
     """What is still large with these beds, and was not looked at by the target."""
+    kind: Kind = "exact"
+    """That of `achieved`. If no plan was found, it is "simulated" if any that was tried was."""
+
+    _NOT_ESTIMATES = ("cost",)
+
+    def _tables(self) -> dict[str, Table]:
+        rows = (
+            {"node": node.name, "extra_beds": (self.beds or {}).get(node.name, 0)}
+            | {"beds": node.servers, **(self.figures[node.name]._figures() if self.figures else {})}
+            for node in (self.network.nodes if self.network else ())
+        )
+        return {
+            "nodes": Table(rows, ("node",), ("extra_beds",)),
+            "concerns": concern_table(self.concerns),
+        }
 
 
 def fewest_beds(
@@ -110,7 +127,8 @@ def cheapest_beds(
 ) -> BedPlan:
     """The beds of least cost to add to an open network so that it meets a target.
 
-    The arguments are those of `fewest_beds`.
+    Args:
+        network, target, units, max_beds, swap, method, seed, effort: As for `fewest_beds`.
 
     Raises:
         UnsupportedError: One of the `units` has no `bed_cost`, or as for `fewest_beds`.
@@ -144,8 +162,14 @@ def move_beds(
     """The best spread found of the beds that a network has, for a target's measure.
 
     The plan's `met` says whether that is enough. No unit loses its last bed, and no move is made
-    that would lose half a percentage point more of the arrivals. The arguments are those of
-    `fewest_beds`, but `units` may lose beds too, and `max_beds` is the most to move.
+    that would lose half a percentage point more of the arrivals.
+
+    Args:
+        network: An open network.
+        target: The measure to lower, and the most that it should be.
+        units: The names of the nodes that may gain or lose beds. By default, all with limited beds.
+        max_beds: The most beds to move.
+        swap, method, seed, effort: As for `fewest_beds`.
 
     Raises:
         DeadlockError: As for `fewest_beds`.
@@ -166,7 +190,7 @@ def move_beds(
         best = unchanged
     if problem := check.confirmation(best).problem:
         note = f"No way was found to move beds so that there is a long run. {problem}"
-        return BedPlan("none_found", 0, check.tried, note=note)
+        return BedPlan("none_found", 0, check.tried, note=note, kind=check.kind)
     return question.plan(best)
 
 
@@ -195,7 +219,7 @@ class _Question:
         check = self.check
         if best is None:
             note = _why_none(check, at_least, self.limit)
-            return BedPlan("none_found", at_least, check.tried, note=note)
+            return BedPlan("none_found", at_least, check.tried, note=note, kind=check.kind)
         findings, beds = check.findings(best), self._named(best)
         achieved, changed = findings["achieved"], findings["network"].nodes
         costs = [

@@ -37,6 +37,10 @@ def with_beds(network: Network, extra: Mapping[str, int]) -> Network:
     A `servers_pattern` gains or loses as many at each step, but stays shut while it was, and
     otherwise keeps at least one. A `start` loses those for whom there is no longer room.
 
+    Args:
+        network: An open network.
+        extra: The beds to add, by the name of the unit.
+
     >>> from deadlock_core import presets
     >>> with_beds(presets.hospital_and_community(), {"Hospital": -2}).nodes[0].servers
     34
@@ -57,13 +61,35 @@ def with_beds(network: Network, extra: Mapping[str, int]) -> Network:
 
 
 def with_demand(network: Network, factor: float, units: Iterable[str] | None = None) -> Network:
-    """The network with the arrivals from outside, those of every group too, times a `factor`."""
+    """The network with the arrivals from outside, those of every group too, times a `factor`.
+
+    Args:
+        network: An open network.
+        factor: The multiplier: 1.1 is 10% more.
+        units: The names of the nodes to change. By default, all.
+
+    >>> from deadlock_core import presets
+    >>> hospital = presets.hospital_and_community()
+    >>> with_demand(hospital, 1.2).nodes[0].arrival_rate
+    6.0
+    """
     factor = _factor(factor)
     return _changed(network, chosen_units(network, units), "arrival_rate", lambda r: r * factor)
 
 
 def with_stays(network: Network, factor: float, units: Iterable[str] | None = None) -> Network:
-    """The network with mean stays, those of every group too, times a `factor`. Delays are kept."""
+    """The network with mean stays, those of every group too, times a `factor`. Delays are kept.
+
+    Args:
+        network: An open network.
+        factor: The multiplier: 1.1 is 10% more.
+        units: The names of the nodes to change. By default, all.
+
+    >>> from deadlock_core import presets
+    >>> hospital = presets.hospital_and_community()
+    >>> 1 / with_stays(hospital, 2, units=["Hospital"]).nodes[0].service_rate
+    10.0
+    """
     factor = between("factor", factor, 0, LARGEST)
     return _changed(network, chosen_units(network, units), "service_rate", lambda r: r / factor)
 
@@ -71,7 +97,18 @@ def with_stays(network: Network, factor: float, units: Iterable[str] | None = No
 def with_discharge_delays(
     network: Network, factor: float, units: Iterable[str] | None = None
 ) -> Network:
-    """The network with the mean of every discharge delay times a `factor`."""
+    """The network with the mean of every discharge delay times a `factor`.
+
+    Args:
+        network: An open network.
+        factor: The multiplier: 1.1 is 10% more.
+        units: The names of the nodes to change. By default, all.
+
+    >>> from deadlock_core import presets
+    >>> hospital = presets.general_hospital()
+    >>> with_discharge_delays(hospital, 0.5).nodes[2].discharge_delays[0].mean
+    4.5
+    """
     factor = _factor(factor)
     return _changed(
         network,
@@ -88,6 +125,16 @@ def with_weekend_discharges(
 
     Time 0 is the start of a Monday, and the `time_unit` must be one from a second to a week. A ban
     is by default for the units whose mean stay is a day or more, as it holds up transfers too.
+
+    Args:
+        network: An open network.
+        allowed: Whether stays may end on Saturdays and Sundays.
+        units: The names of the nodes to change.
+
+    >>> from deadlock_core import presets
+    >>> hospital = presets.hospital_and_community()
+    >>> with_weekend_discharges(hospital, allowed=False).nodes[0].release_pattern.steps
+    ((0.0, 1.0), (5.0, 0.0))
     """
     hours = hours_in_unit(network)
     if hours is None:
@@ -117,7 +164,12 @@ def with_surge(
 ) -> Network:
     """The network with arrivals times a `factor` from `start` for a `length` of time.
 
-    It is for a `forecast` up to the time `until`, as far as which any repeating pattern is kept.
+    Args:
+        network: An open network.
+        factor: The multiplier: 1.1 is 10% more.
+        start, length: When the change begins, and how long it lasts.
+        until: The last time of the `forecast` that it is for. Any repeating pattern is kept so far.
+        units: The names of the nodes to change. By default, all.
 
     >>> from deadlock_core import presets
     >>> surge = with_surge(presets.two_node(), 1.5, start=10, length=5, until=30)
@@ -138,7 +190,18 @@ def with_closure(
 ) -> Network:
     """The network with so many `beds` closed, by unit, from `start` for a `length` of time.
 
-    Nobody is put out of a bed. `until` is as for `with_surge`.
+    Nobody is put out of a bed.
+
+    Args:
+        network: An open network.
+        beds: The beds to close, by the name of the unit.
+        start, length, until: As for `with_surge`.
+
+    >>> from deadlock_core import presets
+    >>> hospital = presets.hospital_and_community()
+    >>> closed = with_closure(hospital, {"Hospital": 6}, start=7, length=14, until=28)
+    >>> closed.nodes[0].servers_pattern.steps
+    ((0.0, 36.0), (7.0, 30.0), (21.0, 36.0))
     """
     nodes, period = list(network.nodes), _period(start, length, until)
     for index, node in _limited(network, beds):
@@ -154,6 +217,15 @@ def with_start(network: Network, patients: Mapping[str, int] | None = None) -> N
 
     They fill the beds, then the queue, then the list. A unit that is not named starts with its
     usual load, or with full beds if that is more than they hold.
+
+    Args:
+        network: An open network.
+        patients: The number present at time 0, by the name of the unit.
+
+    >>> from deadlock_core import presets
+    >>> hospital = presets.hospital_and_community()
+    >>> with_start(hospital, {"Hospital": 35, "Community care": 20}).start
+    (35, 20)
     """
     if patients:
         chosen_units(network, patients)

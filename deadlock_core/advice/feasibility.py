@@ -17,7 +17,7 @@ from deadlock_core.advice.work import Work, require_arrivals
 from deadlock_core.errors import DeadlockError, UnstableError, UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.progress import portion, report
-from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.estimate import Estimate, Kind
 
 Candidate = TypeVar("Candidate", bound=Hashable)
 
@@ -89,6 +89,11 @@ class FeasibilityCheck(Generic[Candidate]):
         return len(self._solved)
 
     @property
+    def kind(self) -> Kind:
+        """How the candidates were measured: "simulated" unless all were solved."""
+        return "simulated" if None in self._solved.values() else "exact"
+
+    @property
     def can_confirm(self) -> bool:
         """Whether another confirmation is allowed. Each adds to the chance of a false pass."""
         return len(self._confirmations) < _MOST_CONFIRMATIONS and not self.why_unresolvable()
@@ -156,7 +161,8 @@ class FeasibilityCheck(Generic[Candidate]):
         if trial.totals is None or trial.totals.simulated_time is None:
             with self._working():
                 (found,) = paired_totals([network], self.work)
-        answer = {"network": network, "achieved": trial.estimate}
+        kind = trial.estimate.kind if trial.estimate else self.kind
+        answer = {"network": network, "achieved": trial.estimate, "kind": kind}
         if not isinstance(found, Totals):
             return answer | {"note": f"It has no long-run figures. {found}"}
         figures = figures_of(found)

@@ -12,9 +12,11 @@ from deadlock_core.errors import DeadlockError
 from deadlock_core.markov.long_run import QUICK_STATES
 from deadlock_core.model.network import Network
 from deadlock_core.model.values import FrozenDict
-from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind
 from deadlock_core.results.figures import Figures, Outcomes
 from deadlock_core.results.long_run import Swap
+from deadlock_core.results.table import Table
 
 STAGES: tuple[Mapping[str, Any], ...] = (
     {"provisional": True},
@@ -27,12 +29,39 @@ _OF_A_UNIT = tuple(field.name for field in fields(Outcomes))
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Result):
     """Two networks, and the `change` from the first to the second."""
 
     baseline: Figures
     what_if: Figures
     change: Figures
+
+    @property
+    def kind(self) -> Kind:
+        """It is "simulated" if either network was."""
+        return self.change.kind
+
+    def _by_node(self) -> dict[str, Mapping[str, Outcomes]]:
+        return {
+            unit: FrozenDict((case, getattr(self, case)[unit]) for case in self._names())
+            for unit in self.change.units
+        }
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"note": self.change.note}
+
+    def _tables(self) -> dict[str, Table]:
+        cases: dict[str, Figures] = {case: getattr(self, case) for case in self._names()}
+        overall = ({"case": case, **figures._figures()} for case, figures in cases.items())
+        nodes = (
+            {"case": case, "node": name, **unit._figures()}
+            for case, figures in cases.items()
+            for name, unit in figures.units.items()
+        )
+        return {
+            "cases": Table(overall, ("case",), ("blocked_beds", "waiting")),
+            "nodes": Table(nodes, ("case", "node"), shown=False),
+        }
 
 
 def network_figures(

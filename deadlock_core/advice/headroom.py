@@ -1,7 +1,7 @@
 """The most demand, and the longest stay, that meet a target."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,9 +11,11 @@ from deadlock_core.advice.target import Target
 from deadlock_core.advice.work import AdviceMethod, Work
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import between
-from deadlock_core.results.estimate import Estimate
-from deadlock_core.results.figures import Concern, Figures
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind
+from deadlock_core.results.figures import Concern, Figures, Outcomes, concern_table
 from deadlock_core.results.long_run import Swap
+from deadlock_core.results.table import Table
 
 _LEAST_FACTOR = 1 / 64
 _STEP = math.sqrt(2)
@@ -22,7 +24,7 @@ _SECONDS_TO_NARROW = 5
 
 
 @dataclass(frozen=True)
-class Headroom:
+class Headroom(Result):
     """The largest factor found to meet a target, unless `status` is "none_found".
 
     It is "at_limit" if that is the largest allowed, and otherwise the "best_found". No search can
@@ -43,6 +45,18 @@ class Headroom:
     """The long run at `factor`."""
     concerns: tuple[Concern, ...] = ()
     """What is large at `factor`, and was not looked at by the target."""
+    kind: Kind = "exact"
+    """That of `achieved`. If no factor was found, it is "simulated" if any that was tried was."""
+
+    _NOT_ESTIMATES = ("factor", "fails_at")
+
+    def _by_node(self) -> Mapping[str, Outcomes]:
+        return self.figures.units if self.figures else {}
+
+    def _tables(self) -> dict[str, Table]:
+        tables = self.figures._tables() if self.figures else {}
+        own = {"summary": self._summary_table(), "concerns": concern_table(self.concerns)}
+        return own | {name: table for name, table in tables.items() if name not in own}
 
 
 def most_demand(
@@ -134,7 +148,7 @@ def _headroom(
                 if above and check.fails_exactly(above):
                     fails_at = above
     if not best:
-        return Headroom("none_found", check.tried, note=_why_none(check, top))
+        return Headroom("none_found", check.tried, note=_why_none(check, top), kind=check.kind)
     return Headroom(
         status="at_limit" if best == top else "best_found",
         tried=check.tried,

@@ -1,8 +1,9 @@
 """Several options side by side, of which any may fail and leave the rest standing."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import FrozenInstanceError, dataclass
 from itertools import islice
+from typing import Any
 
 from deadlock_core.advice.changes import expandable_units, with_beds
 from deadlock_core.advice.figures import change_of, figures_of, side_by_side
@@ -12,15 +13,18 @@ from deadlock_core.errors import DeadlockError, UnstableError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import whole
 from deadlock_core.model.values import MAX_PLACES
-from deadlock_core.results.figures import Figures
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Kind, overall_kind
+from deadlock_core.results.figures import Figures, Outcomes
 from deadlock_core.results.long_run import Swap
+from deadlock_core.results.table import Row, Table
 
 MAX_OPTIONS = 6
 MAX_POINTS = 25
 
 
 @dataclass(frozen=True)
-class Option:
+class Option(Result):
     """One of several networks, with its `figures` or else the `problem` that it met."""
 
     name: str
@@ -31,6 +35,71 @@ class Option:
     problem: str | None = None
     overloaded: str | None = None
     """The unit whose queue grows without end, if that is the problem."""
+
+    @property
+    def kind(self) -> Kind | None:
+        """That of its figures, and of their change. None if it has none."""
+        figures = self.change or self.figures
+        return figures.kind if figures else None
+
+    def _by_node(self) -> Mapping[str, Outcomes]:
+        return self.figures.units if self.figures else {}
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | (self.figures._summary() if self.figures else {})
+
+    def _tables(self) -> dict[str, Table]:
+        return self.figures._tables() if self.figures else {}
+
+
+class Options(Result, tuple[Option, ...]):
+    """A tuple of options, which is shown as one result. A name looks up its option."""
+
+    __slots__ = ()
+    __iter__ = tuple.__iter__
+    __contains__ = tuple.__contains__
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to {name!r}")
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(key) if isinstance(key, str) else tuple.__getitem__(self, key)
+
+    @property
+    def kind(self) -> Kind | None:
+        """It is "simulated" if any option was. None if none has figures."""
+        kinds = [option.kind for option in self if option.kind]
+        return overall_kind(kinds) if kinds else None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the options, in order."""
+        return tuple(option.name for option in self)
+
+    def _names(self, for_repr: bool = False) -> list[str]:
+        return ["names"]
+
+    def _by_node(self) -> dict[str, Option]:
+        return dict(zip(self.names, self, strict=True))
+
+    def _summary(self) -> dict[str, Any]:
+        notes = dict.fromkeys(o.figures.note for o in self if o.figures and o.figures.note)
+        return super()._summary() | {"note": " ".join(notes) or None}
+
+    def _tables(self) -> dict[str, Table]:
+        # The options of a bed curve are named by their numbers of beds.
+        key, label = ("beds", int) if all(map(str.isdecimal, self.names)) else ("option", str)
+
+        def rows(part: str) -> Iterator[Row]:
+            for option in self:
+                figures = getattr(option, part)
+                row = figures._figures() if figures else {}
+                yield {key: label(option.name), **row, "problem": option.problem}
+
+        return {
+            "figures": Table(rows("figures"), (key,), ("blocked_beds", "waiting")),
+            "changes": Table(rows("change"), (key,), shown=False),
+        }
 
 
 def compare_options(
@@ -43,7 +112,7 @@ def compare_options(
     method: AdviceMethod = "auto",
     seed: int = 0,
     effort: float = 1.0,
-) -> tuple[Option, ...]:
+) -> Options:
     """The long run of a baseline, which comes first, and of each option with its change from it.
 
     Those that are simulated share their random numbers. A network that is overloaded, or cannot be
@@ -81,7 +150,7 @@ def bed_curve(
     method: AdviceMethod = "auto",
     seed: int = 0,
     effort: float = 1.0,
-) -> tuple[Option, ...]:
+) -> Options:
     """The long run with each of several numbers of beds at one unit, on common random numbers.
 
     Args:
@@ -106,10 +175,10 @@ def bed_curve(
     now = network.nodes[network.names.index(unit)].servers or 0
     counts = [whole("beds", count, 1, MAX_PLACES) for count in counts]
     points = [(str(count), with_beds(network, {unit: count - now})) for count in counts]
-    return _compared([("", network), *points], work)[1:]
+    return Options(_compared([("", network), *points], work)[1:])
 
 
-def _compared(named: Sequence[tuple[str, Network]], work: Work) -> tuple[Option, ...]:
+def _compared(named: Sequence[tuple[str, Network]], work: Work) -> Options:
     distinct = list(dict.fromkeys(network for _, network in named))
     results = dict(zip(distinct, side_by_side(distinct, work), strict=True))
     before, options = results[distinct[0]], list[Option]()
@@ -120,4 +189,4 @@ def _compared(named: Sequence[tuple[str, Network]], work: Work) -> tuple[Option,
         else:
             unit = found.node if isinstance(found, UnstableError) else None
             options.append(Option(name, network, problem=str(found), overloaded=unit))
-    return tuple(options)
+    return Options(options)

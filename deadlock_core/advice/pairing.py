@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from deadlock_core.advice.sampling import Design, designed, exact_totals, simulated_totals
@@ -10,7 +11,8 @@ from deadlock_core.advice.work import Work
 from deadlock_core.errors import DeadlockError
 from deadlock_core.model.network import Network
 from deadlock_core.model.values import Routing
-from deadlock_core.progress import each, portion
+from deadlock_core.progress import portion
+from deadlock_core.simulation.workers import run_calls
 
 Found = TypeVar("Found")
 _RUNS, _FEWEST_RUNS = 16, 8
@@ -26,19 +28,37 @@ def paired_totals(networks: Sequence[Network], work: Work) -> list[Totals | Dead
     Each is exact if its chain is small. The others are simulated by one design.
     """
     with portion(0, 0.1):
-        solved = each(caught(lambda network: exact_totals(network, work)), networks)
+        solved = _each(networks, work, None)
     large = [network for network, found in zip(networks, solved, strict=True) if found is None]
     if not large:
         return [found for found in solved if found is not None]
     design = full_design(large, work, work.seed)
-
-    def simulate(network: Network) -> Totals:
-        return simulated_totals(_aligned(network, large[0]), work, design)
-
     with portion(0.1, 1):
-        simulated = iter(each(caught(simulate), large))
+        simulated = iter(_each([_aligned(one, large[0]) for one in large], work, design))
     totals = [found or next(simulated) for found in solved]
-    return [getattr(found, "problem", None) or found for found in totals]
+    return [getattr(found, "problem", None) or found for found in totals if found is not None]
+
+
+def totals_and_work(
+    network: Network, work: Work, design: Design | None
+) -> tuple[Totals | DeadlockError | None, float]:
+    """One network's totals or error, and the work spent. Without a design, only exact totals."""
+    own = replace(work, spent=0.0)
+    try:
+        found = simulated_totals(network, own, design) if design else exact_totals(network, own)
+    except DeadlockError as error:
+        return error, own.spent
+    return found, own.spent
+
+
+def _each(
+    networks: Sequence[Network], work: Work, design: Design | None
+) -> list[Totals | DeadlockError | None]:
+    """A call for each network, so that they can be shared out among workers."""
+    settings = replace(work, spent=0.0)
+    results = run_calls([partial(totals_and_work, one, settings, design) for one in networks])
+    work.spent += sum(spent for _, spent in results)
+    return [found for found, _ in results]
 
 
 def full_design(networks: Sequence[Network], work: Work, seed: int) -> Design:

@@ -13,7 +13,9 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.options import between, checked_seed, whole
 from deadlock_core.model.values import MAX_PLACES
 from deadlock_core.progress import portion
-from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind, overall_kind
+from deadlock_core.results.table import Table
 
 MOST_SPARE = 100
 """Places beyond those that deadlock freedom takes. Each is a point of the curve, and a search."""
@@ -24,7 +26,7 @@ _TIE = 1e-9
 
 
 @dataclass(frozen=True)
-class Placement:
+class Placement(Result):
     """The best deadlock-free capacities that were found with at most `places` more."""
 
     places: int
@@ -43,6 +45,26 @@ class Placement:
     def capacities(self) -> tuple[int | None, ...]:
         """c + n for each node, or None where it is unlimited."""
         return tuple(node.capacity for node in self.network.nodes)
+
+    @property
+    def kind(self) -> Kind:
+        """It is "simulated" if any throughput on the curve is."""
+        return overall_kind(point.throughput.kind for point in (self, *self.curve))
+
+    def _tables(self) -> dict[str, Table]:
+        curve = (
+            {"places": point.places, "throughput": point.throughput}
+            | {"capacities": point.capacities, "proved": point.proved}
+            for point in self.curve or (self,)
+        )
+        nodes = (
+            {"node": node.name, "added": added, "capacity": node.capacity}
+            for node, added in zip(self.network.nodes, self.added, strict=True)
+        )
+        return {
+            "nodes": Table(nodes, ("node",)),
+            "curve": Table(curve, ("places",), ("throughput",)),
+        }
 
 
 def place_buffers(
@@ -85,7 +107,8 @@ def place_buffers(
     if not least.added <= places <= least.added + MOST_SPARE:
         raise NetworkError(
             f"Ruling out deadlock for {least.population:,} customers takes {least.added:,} more "
-            f"places. Give from {least.added:,} to {least.added + MOST_SPARE:,}, not {places:,}."
+            f"place{'s' * (least.added != 1)}. "
+            f"Give from {least.added:,} to {least.added + MOST_SPARE:,}, not {places:,}."
         )
     trials = Trials(network, least, limits or {}, checked_seed(seed), effort)
     best, proved = trials.least, not least.gap

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -26,8 +26,11 @@ from deadlock_core.errors import DeadlockError, UnstableError, UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import require_choice
 from deadlock_core.progress import each, portion
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Kind, overall_kind
 from deadlock_core.results.figures import Figures
 from deadlock_core.results.long_run import Swap
+from deadlock_core.results.table import Table
 from deadlock_core.simulation.threads import Task, complete
 
 Criterion = Literal[
@@ -61,7 +64,7 @@ class BedEffect:
 
 
 @dataclass(frozen=True)
-class BedRanking:
+class BedRanking(Result):
     """The effect of one more bed at each unit, from the one that lowers `by` the most."""
 
     by: Criterion
@@ -69,6 +72,29 @@ class BedRanking:
     effects: tuple[BedEffect, ...]
     unstable: tuple[str, ...] = ()
     """The units left out, because with one more bed there a queue grows without end."""
+
+    @property
+    def kind(self) -> Kind:
+        """It is "simulated" if any effect was."""
+        return overall_kind([self.baseline.kind, *(effect.change.kind for effect in self.effects)])
+
+    def _by_node(self) -> dict[str, BedEffect]:
+        return {effect.unit: effect for effect in self.effects}
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"unstable": self.unstable or None, "note": self.baseline.note}
+
+    def _tables(self) -> dict[str, Table]:
+        column = f"change_in_{self.by}"
+        ranking = (
+            {"node": each.unit, column: getattr(each.change, self.by), "tied_with": each.tied_with}
+            for each in self.effects
+        )
+        changes = ({"node": each.unit, **each.change._figures()} for each in self.effects)
+        return {
+            "ranking": Table(ranking, ("node",), (column,)),
+            "changes": Table(changes, ("node",), shown=False),
+        }
 
 
 def rank_beds(

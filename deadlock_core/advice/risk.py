@@ -13,8 +13,10 @@ from deadlock_core.model.network import Network
 from deadlock_core.model.options import checked_horizon
 from deadlock_core.model.structure import why_never
 from deadlock_core.progress import portion
-from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind
 from deadlock_core.results.simulation import Simulation
+from deadlock_core.results.table import Table
 from deadlock_core.simulation.replications import simulate
 from deadlock_core.simulation.setup import event_cost
 from deadlock_core.simulation.splitting.candidates import candidate_knots
@@ -36,7 +38,7 @@ _JUMPS_TO_CONVERGE = 20_000
 
 
 @dataclass(frozen=True)
-class DeadlockRisk:
+class DeadlockRisk(Result):
     """The chance of a first knot by the time `horizon`, from the network's start.
 
     If it is simulated, `deadlocked` of the `runs` had one. When that is none, all that is known
@@ -49,6 +51,16 @@ class DeadlockRisk:
     deadlocked: int | None = None
     reason: str | None = None
     """Why the network can never deadlock, if it cannot."""
+
+    _NOT_ESTIMATES = ("horizon",)
+
+    @property
+    def kind(self) -> Kind:
+        """That of its chance."""
+        return self.chance.kind
+
+    def _tables(self) -> dict[str, Table]:
+        return {"summary": self._summary_table("chance")}
 
 
 def deadlock_risk(

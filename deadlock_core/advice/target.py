@@ -56,6 +56,9 @@ class Target:
             raise DeadlockError('Give one "unit", or "each_unit", not both.')
 
     def looks_at(self, concern: Concern) -> bool:
-        """Whether meeting the target speaks for a concern. An average of units does not."""
+        """Whether meeting the target speaks for a concern. An average of units does not.
+
+        :meta private:
+        """
         here = concern.group is None and (self.each_unit or self.unit == concern.unit)
         return here and concern.measure in (self.measure, *_COVERS.get(self.measure, ()))

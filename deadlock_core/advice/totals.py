@@ -106,7 +106,8 @@ def _patients(totals: Totals) -> dict[str, Sample]:
 def _beds(totals: Totals) -> dict[str, Sample]:
     """Mean levels, and the cost of the beds."""
     network, c = totals.network, totals.counts
-    queued = np.maximum(c.customers - c.occupied, 0)
+    # Where nobody queues, the difference is rounding alone.
+    queued = np.where(c.customers <= c.occupied * (1 + 1e-12), 0, c.customers - c.occupied)
     # One blocking lasts about as long as a stay at the slowest unit that can cause one.
     stays = np.array([1 / node.service_rate if node.capacity else 0 for node in network.nodes])
     blocks = (routes_of(network).used * stays).max(axis=1)

@@ -1,7 +1,7 @@
 """The distribution of the time to deadlock: its CDF, density and quantiles."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from numbers import Integral
@@ -9,6 +9,7 @@ from typing import TypeGuard, TypeVar, overload
 
 import numpy as np
 
+from deadlock_core.analysis.refusals import pointing_to_auto
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError, DeadlockError, TooLargeError, UnsupportedError
 from deadlock_core.markov.absorbing import AtOnce, Never
@@ -39,18 +40,23 @@ from deadlock_core.markov.transient.solution import (
 )
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import LONGEST_TIME
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Kind
+from deadlock_core.results.table import Row, Table
 
 MAX_POINTS = 1_000_000
 MAX_SEARCHES = 10_000
 PLACEABLE_CYCLES = 1e9
 """Past so many cycles, a float no longer says where in its cycle a time lies."""
 _LEAST_SHARE = 1e-300
+_SHOWN_SHARES = (0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
+_CURVE_POINTS = 200
 
 Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution:
+class Distribution(Result):
     """The distribution of the time from the start to the first knot.
 
     Each function takes a number and returns one, or takes a sequence and returns a tuple.
@@ -64,6 +70,11 @@ class Distribution:
     cycle: VacationCycle | None = None
     _process: Process | None = field(default=None, repr=False)
     _solution: TransientSolution | None = field(default=None, repr=False)
+
+    @property
+    def kind(self) -> Kind:
+        """It is "approximate" for the method "discrete", and otherwise "exact"."""
+        return "approximate" if self.step else "exact"
 
     @overload
     def cdf(self, times: float, *, cycle: int = 0) -> float: ...
@@ -80,6 +91,11 @@ class Distribution:
         Raises:
             TooLargeError: The chain mixes too slowly to be solved as far as that time.
             AccuracyError: Deadlock is too rare for floating point to follow that far.
+
+        >>> from deadlock_core import presets
+        >>> distribution = deadlock_distribution(presets.one_node())
+        >>> round(distribution.cdf(3), 4)
+        0.4787
         """
         chances = self._read(_times(times), cycle)[:, DEADLOCKED]
         return _like(times, np.minimum(chances, 1.0).tolist())
@@ -89,7 +105,16 @@ class Distribution:
     @overload
     def pdf(self, times: Iterable[float], *, cycle: int = 0) -> tuple[float, ...]: ...
     def pdf(self, times: float | Iterable[float], *, cycle: int = 0) -> float | tuple[float, ...]:
-        """The density just after each time. The arguments and errors are those of `cdf`."""
+        """The density just after each time.
+
+        Args:
+            times, cycle: As for `cdf`, whose errors it raises too.
+
+        >>> from deadlock_core import presets
+        >>> distribution = deadlock_distribution(presets.one_node())
+        >>> round(distribution.pdf(3), 2)
+        0.2
+        """
         points = _times(times)
         if self.cycle and points.max(initial=0) > PLACEABLE_CYCLES * self.cycle.length:
             raise AccuracyError(
@@ -105,7 +130,16 @@ class Distribution:
     def quantile(self, shares: float | Iterable[float]) -> float | tuple[float | None, ...] | None:
         """The time by which deadlock has each chance, or None if that is never or after 10^300.
 
-        Each of the `shares` lies above 0 and below 1. The errors are those of `cdf`.
+        Args:
+            shares: A chance or several, each above 0 and below 1.
+
+        Raises:
+            DeadlockError: A share is out of range, or as for `cdf`.
+
+        >>> from deadlock_core import presets
+        >>> distribution = deadlock_distribution(presets.one_node())
+        >>> round(distribution.quantile(0.4787), 2)
+        3.0
         """
         wanted = _numbers(shares, "share", MAX_SEARCHES)
         for share in wanted[~((wanted >= _LEAST_SHARE) & (wanted < 1))][:1]:
@@ -122,11 +156,20 @@ class Distribution:
     def envelope(self, times: Iterable[float]) -> Envelope:
         """The least, mean and greatest density over the vacation cycle in which each time lies.
 
-        Raises UnsupportedError if no vacation affects deadlock.
+        Args:
+            times: At most 10,000 times.
+
+        Raises:
+            UnsupportedError: No vacation affects deadlock.
+
+        >>> from deadlock_core import presets
+        >>> distribution = deadlock_distribution(presets.vacations())
+        >>> distribution.envelope([20]).least  # Nobody is blocked off duty.
+        (0.0,)
         """
         solution, points = self._periodic(), _times(times, MAX_SEARCHES)
         self._require_within_horizon(points.max(initial=0))
-        return envelope_of(solution, points)
+        return replace(envelope_of(solution, points), kind=self.kind)
 
     def periods(self, cycle: int = 1) -> tuple[Period, ...]:
         """The catch-up, steady and vacation periods of a cycle, in times from its start.
@@ -134,6 +177,14 @@ class Distribution:
         It is a vacation while any node is off duty. The catch-up that follows lasts until the
         hazard stays near that of the network without vacations: within a tenth of the widest gap
         between the two in that spell on duty. The rest is steady. Cycle 0 follows no vacation.
+
+        Args:
+            cycle: The number of the cycle, from 0.
+
+        >>> from deadlock_core import presets
+        >>> distribution = deadlock_distribution(presets.vacations())
+        >>> [period.kind for period in distribution.periods()]
+        ['catch-up', 'steady', 'vacation']
         """
         solution = self._periodic()
         assert self._process is not None
@@ -174,6 +225,24 @@ class Distribution:
             "Ask about earlier times, or simulate it."
         )
 
+    def _quantiles(self) -> Iterator[Row]:
+        for share, time in zip(_SHOWN_SHARES, self.quantile(_SHOWN_SHARES), strict=True):
+            yield {"share": share, "quantile": time}
+
+    def _curve(self) -> Iterator[Row]:
+        last = max(filter(None, self.quantile(_SHOWN_SHARES)), default=1.0)
+        times = np.linspace(0, last, _CURVE_POINTS + 1).tolist()
+        placeable = not self.cycle or last <= PLACEABLE_CYCLES * self.cycle.length
+        densities = self.pdf(times) if placeable else [None] * len(times)
+        for time, chance, density in zip(times, self.cdf(times), densities, strict=True):
+            yield {"time": time, "cdf": chance, "pdf": density}
+
+    def _tables(self) -> dict[str, Table]:
+        return {
+            "cdf": Table(self._curve(), ("time",), ("cdf",), shown=False),
+            "quantiles": Table(self._quantiles(), ("share",)),
+        }
+
 
 def deadlock_distribution(
     network: Network, *, method: TimeMethod = "exact", step: float | None = None
@@ -198,7 +267,8 @@ def deadlock_distribution(
     0.2642
     """
     check_method(method, step)
-    found = deadlock_chain(network)
+    with pointing_to_auto():
+        found = deadlock_chain(network)
     if isinstance(found, Never):
         return Distribution(method, found.states)
     if isinstance(found, AtOnce):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from deadlock_core.analysis.refusals import REFUSALS, cause_of
 from deadlock_core.errors import AccuracyError, TooLargeError, UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import MAX_EVENTS
@@ -20,7 +21,6 @@ from deadlock_core.simulation.splitting.estimate import MOST_ERROR, split
 from deadlock_core.simulation.splitting.question import Question
 from deadlock_core.simulation.workers import Workers
 
-REFUSALS = (AccuracyError, TooLargeError, UnsupportedError)
 _TRIAL_RUNS = 12
 _SHORT_RUN, _LONG_RUN = 200_000, 5_000_000
 """In events. Splitting is tried after short runs have failed, and long runs after it has."""
@@ -48,8 +48,11 @@ def estimate_time(
     except REFUSALS as refusal:
         if not job and (job := workers.call(plain_job, network, seed, _LONG_RUN)):
             return _simulate(job, at, workers)
-        cause = str(refusal).replace(" Simulate it.", "").replace(", or simulate it", "")
-        raise type(refusal)(f"Plain runs do not all reach a deadlock. {cause}") from None
+        way_out = "A simulation can still bound the chance of deadlock by a time."
+        cause = f"Plain runs do not all reach a deadlock. {cause_of(refusal)} {way_out}"
+        # The simulator does support the network, whatever splitting does.
+        kind = TooLargeError if isinstance(refusal, UnsupportedError) else type(refusal)
+        raise kind(cause) from None
 
 
 def plain_job(network: Network, seed: int, events: int) -> Job | None:
@@ -79,6 +82,7 @@ def _simulate(job: Job, at: Sequence[float], workers: Workers) -> TimeToDeadlock
         found.mean,
         std=found.standard_error * math.sqrt(found.runs),
         knots=found.knots,
+        knot_intervals=found.knot_intervals,
         kind="simulated",
         standard_error=found.standard_error,
         interval=found.confidence_interval(),
@@ -108,6 +112,7 @@ def _split(network: Network, seed: int, at: Sequence[float], workers: Workers) -
         0,
         1 / rate.value,
         knots=found.knots,
+        knot_intervals=found.knot_intervals,
         kind="simulated",
         standard_error=found.error / rate.value,
         interval=(1 / rate.high, 1 / rate.low),

@@ -54,7 +54,8 @@ def steady_state(
             never takes an approximation.
         seed: Fixes the random numbers of a simulation.
         precision: The relative half-width of the 95% interval at which a simulation stops.
-        waits: Times T, for each of which `waits_over` gives the share who wait longer.
+        waits: Times T, for each of which `waits_over` gives the share who wait longer. Only BAS
+            has waits.
 
     Raises:
         UnsupportedError: The method cannot honour the network, or the network can deadlock under a
@@ -69,7 +70,9 @@ def steady_state(
     require_choice("swap", swap, POLICIES)
     checked_seed(seed)
     between("precision", precision, 0, 1)
-    waits = checked_waits(waits) if network.mechanism.after_service else ()
+    waits = checked_waits(waits)
+    if not network.mechanism.after_service:
+        waits = ()
     if method == "exact":
         found: SteadyState | None = solve_exact(network, swap=swap, waits=waits)
     elif method not in ("auto", "simulate"):

@@ -1,25 +1,24 @@
-"""The mean time to deadlock as one parameter varies."""
+"""The mean time to deadlock as one parameter varies, or two."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
-from itertools import islice
-from typing import Literal
+from itertools import islice, product
+from typing import Any, Literal
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
-from deadlock_core.analysis.estimated_time import REFUSALS
-from deadlock_core.analysis.time import auto_time, pointing_to_auto, solve_time
-from deadlock_core.errors import AccuracyError, TooLargeError
+from deadlock_core.analysis.means import Mean, Means, PointStatus, SweepMethod
+from deadlock_core.analysis.refusals import REFUSALS
+from deadlock_core.errors import AccuracyError, DeadlockError, TooLargeError
 from deadlock_core.model.network import Network
-from deadlock_core.model.options import checked_seed, require_choice, whole
-from deadlock_core.model.parameters import takes_whole_numbers
+from deadlock_core.model.options import is_number, whole
+from deadlock_core.model.parameters import find_parameter, takes_whole_numbers
 from deadlock_core.model.traffic import demand
-from deadlock_core.progress import each
-from deadlock_core.results.time import Status, TimeToDeadlock
-from deadlock_core.simulation.workers import Workers
+from deadlock_core.progress import portion
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind, estimate_of, overall_kind
+from deadlock_core.results.table import Table
 
 MAX_POINTS = 10_000
 _DECADES = 12
@@ -27,25 +26,93 @@ _FLAT = 1e-6
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Result):
     """The mean at each value of a parameter. It is None where the status is not "finite"."""
 
     parameter: str
     values: tuple[float, ...]
     means: tuple[float | None, ...]
-    statuses: tuple[Status | Literal["withheld"], ...]
+    statuses: tuple[PointStatus, ...]
     """Only the method "auto" withholds a mean, where it cannot estimate one."""
     kinds: tuple[Literal["exact", "approximate", "simulated"], ...] = ()
     intervals: tuple[tuple[float, float] | None, ...] = ()
     """The 95% interval of each mean that is simulated."""
+    method: SweepMethod = "exact"
+
+    @property
+    def kind(self) -> Kind:
+        """It is "simulated" if any of the means is."""
+        return overall_kind(self.kinds)
+
+    def _with_interval(self, name: str, key: Any, value: float) -> Estimate | None:
+        if name != "means" or not self.kinds:
+            return Estimate(value, value, value, "exact")
+        return estimate_of(value, self.kinds[key], self.intervals[key])
+
+    def _tables(self) -> dict[str, Table]:
+        rows = (
+            {self.parameter: value, "mean": self._cell("means", at), "status": self.statuses[at]}
+            | {"kind": self.kinds[at] if self.kinds else "exact"}
+            for at, value in enumerate(self.values)
+        )
+        return {"means": Table(rows, (self.parameter,), ("mean",))}
 
 
 @dataclass(frozen=True)
-class Threshold:
+class SweepGrid(Result):
+    """The mean at each pair of values of two parameters.
+
+    `means[i][j]` is that at `y_values[i]` and `x_values[j]`, as plotting libraries take it. The
+    other tables have the same shape, and mean what they do in a `Sweep`. A status is "invalid"
+    where the pair gives no valid network, and "withheld" where the method refuses it.
+    `estimate("means", (i, j))` gives one mean with its interval.
+    """
+
+    x: str
+    x_values: tuple[float, ...]
+    y: str
+    y_values: tuple[float, ...]
+    means: tuple[tuple[float | None, ...], ...]
+    statuses: tuple[tuple[PointStatus, ...], ...]
+    kinds: tuple[tuple[Literal["exact", "approximate", "simulated"], ...], ...]
+    intervals: tuple[tuple[tuple[float, float] | None, ...], ...]
+
+    @property
+    def kind(self) -> Kind:
+        """It is "simulated" if any of the means is."""
+        return overall_kind(kind for row in self.kinds for kind in row)
+
+    def _value(self, name: str, key: Any) -> Any:
+        pair = isinstance(key, tuple)
+        return getattr(self, name)[key[0]][key[1]] if pair else super()._value(name, key)
+
+    def _with_interval(self, name: str, key: Any, value: float) -> Estimate | None:
+        if name != "means":
+            return Estimate(value, value, value, "exact")
+        return estimate_of(value, self._value("kinds", key), self._value("intervals", key))
+
+    def _tables(self) -> dict[str, Table]:
+        rows = (
+            {self.y: y, self.x: x, "mean": self._cell("means", (i, j))}
+            | {"status": self.statuses[i][j], "kind": self.kinds[i][j]}
+            for (i, y), (j, x) in product(enumerate(self.y_values), enumerate(self.x_values))
+        )
+        return {"means": Table(rows, (self.y, self.x), ("mean",), drawn_as="grid")}
+
+
+@dataclass(frozen=True)
+class Threshold(Result):
     """The service rate at which deadlock comes soonest, and the mean time to deadlock there."""
 
     service_rate: float
     mean: float
+
+    kind = "exact"
+    method = "exact"
+    """The method of `time_to_deadlock` whose mean was minimised."""
+
+    def _tables(self) -> dict[str, Table]:
+        return {"summary": Table([self._summary()], ("service_rate",), ("mean",))}
 
 
 def sweep(
@@ -53,7 +120,7 @@ def sweep(
     parameter: str,
     values: Iterable[float],
     *,
-    method: Literal["exact", "auto"] = "exact",
+    method: SweepMethod = "exact",
     seed: int = 0,
 ) -> Sweep:
     """The mean time to deadlock at each value of a parameter.
@@ -72,35 +139,95 @@ def sweep(
     >>> sweep(presets.two_node(), "A.routing.B", [0, 0.5]).statuses
     ('never', 'finite')
     """
-    require_choice("method", method, ("exact", "auto"))
-    seed, refusals = checked_seed(seed), []
-    listed = list(islice(values, MAX_POINTS + 1))
-    if len(listed) > MAX_POINTS:
-        raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Give fewer values.")
-
-    def solve(value: float) -> tuple[float, TimeToDeadlock | None]:
-        variant = network.with_value(parameter, value)
-        if method == "exact":
-            with pointing_to_auto():
-                return variant.value(parameter), solve_time(variant, in_full=False)
-        try:
-            return variant.value(parameter), auto_time(variant, seed, Workers(), in_full=False)
-        except REFUSALS as refusal:
-            refusals.append(refusal)
-            if len(refusals) == len(listed):
-                raise
-            return variant.value(parameter), None
-
+    means = Means(network, method, seed, REFUSALS if method == "auto" else ())
+    listed = _listed(values)
     # The last value goes first: a refusal is likeliest there, and should come before the work.
-    solved = each(solve, listed[-1:] + listed[:-1])
-    solved = solved[1:] + solved[:1]
+    with portion(0, share := 1 / max(len(listed), 1)):
+        last = means.along(parameter, listed[-1:])
+    with portion(share, 1):
+        found = means.along(parameter, listed[:-1]) + last
+    require_any(found)
     return Sweep(
         parameter,
-        tuple(value for value, _ in solved),
-        tuple(answer.mean if answer else None for _, answer in solved),
-        tuple(answer.status if answer else "withheld" for _, answer in solved),
-        tuple(answer.kind if answer else "simulated" for _, answer in solved),
-        tuple(answer.interval if answer else None for _, answer in solved),
+        _as_stored(network, parameter, listed),
+        tuple(mean.value for mean in found),
+        tuple(mean.status for mean in found),
+        tuple(mean.kind for mean in found),
+        tuple(mean.interval for mean in found),
+        method,
+    )
+
+
+def sweep_grid(
+    network: Network,
+    x: str,
+    x_values: Iterable[float],
+    y: str,
+    y_values: Iterable[float],
+    *,
+    method: SweepMethod = "exact",
+    seed: int = 0,
+) -> SweepGrid:
+    """The mean time to deadlock at each pair of values of two parameters, as for a heat map.
+
+    Args:
+        network: The network whose parameters vary.
+        x, y: Two names that `Network.with_value` takes.
+        x_values, y_values: Their values, which make at most 10,000 pairs.
+        method, seed: As for `time_to_deadlock`. An estimate takes seconds for each pair.
+
+    Raises:
+        NetworkError: There is no such parameter, or no pair gives a valid network.
+        DeadlockError: `x` and `y` are the same, or `time_to_deadlock` refuses every pair.
+
+    >>> from deadlock_core import presets
+    >>> grid = sweep_grid(presets.two_node(), "A.servers", [1, 2, 3], "A.routing.B", [0, 0.7])
+    >>> grid.statuses[0], round(grid.means[1][1], 3)
+    (('never', 'never', 'never'), 2.659)
+    """
+    means = Means(network, method, seed)
+    if find_parameter(network, x) == find_parameter(network, y):
+        raise DeadlockError(f'Both parameters are "{x}". Give two that differ, or use sweep.')
+    across = _listed(x_values)
+    up = _listed(y_values, max(len(across), 1))
+    found = means.at((y, x), list(product(up, across)))
+    require_any(found)
+    return grid_of(x, _as_stored(network, x, across), y, _as_stored(network, y, up), found)
+
+
+def grid_of(
+    x: str, x_values: tuple[float, ...], y: str, y_values: tuple[float, ...], found: list[Mean]
+) -> SweepGrid:
+    """The grid whose means, row by row, are those `found`."""
+    width = len(x_values)
+    rows = [found[row * width : (row + 1) * width] for row in range(len(y_values))]
+    tables = (
+        tuple(tuple(getattr(mean, name) for mean in row) for row in rows)
+        for name in ("value", "status", "kind", "interval")
+    )
+    return SweepGrid(x, x_values, y, y_values, *tables)
+
+
+def require_any(found: list[Mean]) -> None:
+    """Raise the last refusal if there is nothing but refusals."""
+    if found and all(mean.refusal for mean in found):
+        refusals = [mean.refusal for mean in sorted(found, key=lambda m: m.status == "withheld")]
+        raise refusals[-1] or DeadlockError
+
+
+def _listed(values: Iterable[float], times: int = 1) -> list[float]:
+    listed = list(islice(values, MAX_POINTS + 1))
+    if len(listed) * times > MAX_POINTS:
+        raise TooLargeError(f"A sweep has at most {MAX_POINTS:,} points. Give fewer values.")
+    return listed
+
+
+def _as_stored(network: Network, parameter: str, values: list[Any]) -> tuple[Any, ...]:
+    """The values as a network holds them: counts as integers, and other numbers as floats."""
+    counts = takes_whole_numbers(network, parameter) or parameter.endswith(".waiting_list")
+    return tuple(
+        (int(value) if counts and value % 1 == 0 else float(value)) if is_number(value) else value
+        for value in values
     )
 
 
@@ -136,21 +263,30 @@ def service_rate_threshold(network: Network, node: str) -> Threshold | None:
     >>> found.mean < sweep(presets.one_node(), "A.service_rate", [2]).means[0]
     True
     """
-    parameter = f"{node}.service_rate"
-    # A centre that ignores the rate itself makes the answer the same wherever the rate stands.
-    centre = demand(network) or network.value(parameter)
+    return threshold_of(Means(network, tolerated=(AccuracyError,)), f"{node}.service_rate")
 
-    @cache
+
+def threshold_of(means: Means, parameter: str) -> Threshold | None:
+    """The value of a service rate at which the `means` are least, if there is one."""
+    # A centre that ignores the rate itself makes the answer the same wherever the rate stands.
+    centre = demand(means.network) or means.network.value(parameter)
+    known: dict[float, float] = {}
+
+    def solve(*places: float) -> None:
+        found = means.along(parameter, [centre * 10 ** float(decades) for decades in places])
+        for decades, mean in zip(places, found, strict=True):
+            if mean.refusal and not isinstance(mean.refusal, AccuracyError):
+                raise mean.refusal
+            # A network that starts in deadlock has a mean of 0 at every rate, and so no minimum.
+            known[decades] = math.log(mean.value) if mean.value else math.inf
+
     def log_mean(decades: float) -> float:
-        variant = network.with_value(parameter, centre * 10**decades)
-        try:
-            mean = solve_time(variant, in_full=False).mean
-        except AccuracyError:
-            return math.inf
-        # A network that starts in deadlock has a mean of 0 at every rate, and so no minimum.
-        return math.log(mean) if mean else math.inf
+        if decades not in known:
+            solve(decades)
+        return known[decades]
 
     low, high = -3, 1
+    solve(*range(low, high + 1))
     while True:
         best = min(range(low, high + 1), key=log_mean)
         # Widen the range at an end that is lowest, unless the curve has levelled off there.
@@ -166,10 +302,18 @@ def service_rate_threshold(network: Network, node: str) -> Threshold | None:
             break
     if not min(log_mean(low), log_mean(high)) - log_mean(best) > _FLAT:
         return None
+    decades = _least(log_mean, best)
+    return Threshold(centre * 10**decades, math.exp(log_mean(decades)))
+
+
+def _least(function: Callable[[float], float], near: float) -> float:
+    """Where a function is least within 1 of a place, by Brent's method."""
+    from scipy.optimize import minimize_scalar  # It is slow to import, and only this needs it.
+
     found = minimize_scalar(
-        lambda decades: min(log_mean(decades), 1e3),
-        bounds=(best - 1, best + 1),
+        lambda place: min(function(place), 1e3),
+        bounds=(near - 1, near + 1),
         method="bounded",
         options={"xatol": 1e-7},
     )
-    return Threshold(centre * 10 ** float(found.x), math.exp(found.fun))
+    return float(found.x)

@@ -1,13 +1,13 @@
 """The time to deadlock: its mean, its spread, and the knot at which it ends."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Literal, get_args
 
 from deadlock_core.analysis.distribution import deadlock_distribution
-from deadlock_core.analysis.estimated_time import REFUSALS, estimate_time
+from deadlock_core.analysis.estimated_time import estimate_time
+from deadlock_core.analysis.refusals import REFUSALS, pointing_to_auto
 from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError, DeadlockError
 from deadlock_core.markov.absorbing import AtOnce, Never
@@ -32,7 +32,6 @@ from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.time import Knot, TimeToDeadlock
 from deadlock_core.simulation.workers import Workers
 
-TRY_AUTO = 'The method "auto" estimates the time to deadlock, even where that is very rare.'
 _MOST_TIMES = 1_000
 # The variance is a difference. Below this share of the squared mean, rounding would show in it.
 _LEAST_VARIANCE = 1e-9
@@ -81,14 +80,14 @@ def time_to_deadlock(
     if method == "auto" or method == "splitting":
         check_method("exact", step)
         if method == "auto":
-            return auto_time(network, seed, threads, times, in_full=True)
-        return estimate_time(network, seed, times, threads, plainly=False)
+            return replace(auto_time(network, seed, threads, times, in_full=True), at=times)
+        return replace(estimate_time(network, seed, times, threads, plainly=False), at=times)
     if times and method == "discrete":
         raise DeadlockError('The method "discrete" takes no "at". Ask deadlock_distribution.')
     with pointing_to_auto(), portion(0, 0.5 if times else 1):
         answer = solve_time(network, in_full=True, method=method, step=step)
     with portion(0.5 if times else 1, 1):
-        return replace(answer, chances=_exact_chances(network, times))
+        return replace(answer, chances=_exact_chances(network, times), at=times)
 
 
 def auto_time(
@@ -106,15 +105,6 @@ def auto_time(
             return replace(answer, chances=_exact_chances(network, at))
     except REFUSALS:
         return replace(answer, chances=(None,) * len(at))
-
-
-@contextmanager
-def pointing_to_auto() -> Iterator[None]:
-    """Add to a refusal of the exact method that another may answer."""
-    try:
-        yield
-    except REFUSALS as refusal:
-        raise type(refusal)(f"{refusal} {TRY_AUTO}") from None
 
 
 def solve_time(

@@ -24,6 +24,9 @@ from deadlock_core.model.node import Node
 from deadlock_core.model.options import checked_count, is_number, require_choice
 from deadlock_core.model.structure import idle_places
 from deadlock_core.progress import portion
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Kind
+from deadlock_core.results.table import Table
 
 AllocationMethod = Literal["auto", "cactus", "integer"]
 DEFAULT_TIME_LIMIT = 10.0
@@ -32,7 +35,7 @@ _MAX_PROGRAMME_NODES, _MAX_PROGRAMME_ARCS, _MAX_PROGRAMME_POPULATION = 1_000, 40
 
 
 @dataclass(frozen=True)
-class Allocation:
+class Allocation(Result):
     """Capacities (c + n, None for unlimited) that are free of deadlock for `population`.
 
     The `method` is "cactus" for BUFFER, "integer" for integer programming, and "total" under
@@ -66,9 +69,33 @@ class Allocation:
         return 1 - self.lower_bound / self.cost if self.cost else 0.0
 
     def capacities_after(self, steps: int) -> tuple[int | None, ...]:
-        """The capacities once BUFFER has taken so many of its steps."""
+        """The capacities once BUFFER has taken so many of its steps.
+
+        Args:
+            steps: How many of the `steps` to take.
+
+        >>> from deadlock_core import presets
+        >>> allocation = allocate_buffers(presets.cactus())
+        >>> allocation.capacities_after(0) == allocation.before
+        True
+        """
         grown = {step.node: step.capacity for step in self.steps[:steps]}
         return tuple(map(grown.get, self.nodes, self.before))
+
+    @property
+    def kind(self) -> Kind:
+        """It is "exact" if it is proved the best, and otherwise an upper "bound" on the cost."""
+        return "bound" if self.gap else "exact"
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"total": self.total, "added": self.added}
+
+    def _tables(self) -> dict[str, Table]:
+        rows = (
+            {"node": node, "before": old, "capacity": new, "added": (new or 0) - (old or 0)}
+            for node, old, new in zip(self.nodes, self.before, self.capacities, strict=True)
+        )
+        return {"nodes": Table(rows, ("node",), ("before", "capacity"))}
 
 
 def allocate_buffers(
@@ -167,6 +194,10 @@ def apply_allocation(network: Network, allocation: Allocation) -> Network:
     """The `network` with the capacities, as longer queues, and the population of an `allocation`.
 
     A `start` that no longer fits is dropped.
+
+    Args:
+        network: The closed network for which the allocation was found.
+        allocation: What `allocate_buffers` gave.
 
     Raises:
         NetworkError: The allocation is for other nodes.

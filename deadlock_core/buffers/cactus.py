@@ -11,6 +11,8 @@ from deadlock_core.buffers.graph import Graph, Numbered, numbered
 from deadlock_core.errors import UnsupportedError
 from deadlock_core.model.network import Network
 from deadlock_core.progress import report
+from deadlock_core.results.base import Result
+from deadlock_core.results.table import Table
 
 _NEW, _ON_STACK, _DONE = range(3)
 _STEPS_BETWEEN_REPORTS = 4096
@@ -26,11 +28,24 @@ class CycleStep:
 
 
 @dataclass(frozen=True)
-class Cactus:
+class Cactus(Result):
     """The cycles of a cactus in the order in which CYCLE finds them, and its step for each arc."""
 
     cycles: tuple[tuple[Hashable, ...], ...]
     steps: tuple[CycleStep, ...]
+
+    kind = "exact"
+
+    def _by_node(self) -> dict[Hashable, tuple[tuple[Hashable, ...], ...]]:
+        through: dict[Hashable, list[tuple[Hashable, ...]]] = {}
+        for cycle in self.cycles:
+            for node in cycle:
+                through.setdefault(node, []).append(cycle)
+        return {node: tuple(cycles) for node, cycles in through.items()}
+
+    def _tables(self) -> dict[str, Table]:
+        rows = ({"cycle": cycle, "length": len(cycle)} for cycle in self.cycles)
+        return {"cycles": Table(rows, ("cycle",), ("length",))}
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +65,9 @@ class BufferStep:
 def cactus_cycles(graph: "Network | Graph") -> Cactus:
     """All cycles of a cactus, by one depth-first search. Kundu and Akyildiz (1989), CYCLE.
 
-    `graph` is a network, a networkx `DiGraph`, or a mapping from each node to those that follow it.
-    Only its arcs matter.
+    Args:
+        graph: A network, a networkx `DiGraph`, or a mapping from each node to those that follow it.
+            Only its arcs matter.
 
     Raises:
         UnsupportedError: It is not a cactus.

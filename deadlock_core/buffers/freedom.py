@@ -9,6 +9,8 @@ from deadlock_core.model.cycles import CycleFinder
 from deadlock_core.model.network import Network
 from deadlock_core.model.options import checked_count
 from deadlock_core.model.structure import effective_capacities, successors_of
+from deadlock_core.results.base import Result
+from deadlock_core.results.table import Table
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Cycle:
 
 
 @dataclass(frozen=True)
-class DeadlockFreedom:
+class DeadlockFreedom(Result):
     """Whether a closed network can deadlock with `population` customers, and where.
 
     Under RS-RD only a network that is full deadlocks, so its one "cycle" is all of its nodes.
@@ -37,6 +39,15 @@ class DeadlockFreedom:
     """None if every population is safe."""
     unsafe_cycles: tuple[Cycle, ...]
     """Tightest first. Every node on a cycle that can deadlock is on one of these."""
+
+    kind = "exact"
+
+    def _tables(self) -> dict[str, Table]:
+        rows = (
+            {"cycle": cycle.nodes, "capacity": cycle.capacity, "population": self.population}
+            for cycle in self.unsafe_cycles or filter(None, [self.tightest_cycle])
+        )
+        return {"cycles": Table(rows, ("cycle",), ("capacity", "population"))}
 
 
 def deadlock_freedom(network: Network, *, population: int | None = None) -> DeadlockFreedom:

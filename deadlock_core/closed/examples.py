@@ -82,12 +82,19 @@ def throughput_ring() -> Network:
 
     It has the shape of Onvural (1990), Figure 19. The survey's text gives no rates or capacities
     for that figure, so these are the project's own.
+
+    >>> throughput_ring().names
+    ('A', 'B', 'C')
     """
     return closed_ring([3, 2, 4], [4, 6, 5], 8)
 
 
 def symmetric_ring() -> Network:
-    """Three like nodes, whose twelve states fall into four classes. Onvural (1990), section 4."""
+    """Three like nodes, whose twelve states fall into four classes. Onvural (1990), section 4.
+
+    >>> symmetric_ring().names
+    ('A', 'B', 'C')
+    """
     return closed_ring([1, 1, 1], [2, 2, 2], 4)
 
 
@@ -95,6 +102,9 @@ def cactus() -> Network:
     """Thirteen nodes on six cycles, which need 27 places. Kundu and Akyildiz (1989), section 4.
 
     The paper's nodes 1 to 13 are A to M. It gives no rates or shares, since none matter.
+
+    >>> cactus().population
+    6
     """
     successors = [
         [1],
@@ -119,6 +129,9 @@ def two_stations() -> TwoStations:
     """Like stations of constant effort, whose discipline alone changes the throughput.
 
     The symmetric case of Akyildiz and von Brand (1994), section 2.5, which gives no sizes.
+
+    >>> two_stations().stations[0].service_rate
+    1.0
     """
     stations = [{"name": name, "service_rate": 1, "capacity": 5, "servers": 2} for name in "AB"]
     return TwoStations.from_dict({"stations": stations, "population": 8})
@@ -128,6 +141,9 @@ def several_classes() -> MultiClassNetwork:
     """A processor and two disks, which one job too many can fill. Queries may turn into updates.
 
     It meets the condition of Akyildiz and von Brand (1994), section 3, which gives no figures.
+
+    >>> several_classes().stations[0].name
+    'Processor'
     """
     services = [
         ("Processor", "Query", 8),

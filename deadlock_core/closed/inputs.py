@@ -25,7 +25,19 @@ class Input(BaseModel):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """The model that plain values, such as parsed JSON, describe."""
+        """The model that plain values, such as parsed JSON, describe.
+
+        Args:
+            data: The fields by name.
+
+        Raises:
+            NetworkError: The model is not valid.
+
+        >>> from deadlock_core import TwoStations
+        >>> stations = [{"name": name, "service_rate": 1} for name in "AB"]
+        >>> TwoStations.from_dict({"stations": stations, "population": 3}).population
+        3
+        """
         if not isinstance(data, Mapping) or not all(isinstance(key, str) for key in data):
             raise NetworkError(
                 f"It must be an object with the fields {', '.join(cls.model_fields)}."
@@ -33,7 +45,12 @@ class Input(BaseModel):
         return cls(**data)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every field, as plain values."""
+        """Every field, as plain values.
+
+        >>> from deadlock_core import presets
+        >>> list(presets.two_stations().to_dict())
+        ['stations', 'population']
+        """
         return self.model_dump(mode="json")
 
     @classmethod

@@ -52,6 +52,15 @@ class LoadDependentNetwork(Input):
 
     If `routing` is None, a customer picks among the other stations in proportion to their free
     places: the probabilistic shortest-queue routing of Yao and Buzacott (1985).
+
+    Args:
+        stations: Dictionaries of `name`, `service_rate` and, if wanted, `speeds` and `capacity`.
+        population: The customers, who must leave a place free.
+        routing: The share that goes from each station to each, or None.
+
+    >>> stations = [{"name": name, "service_rate": 1, "capacity": 2} for name in "ABC"]
+    >>> LoadDependentNetwork(stations=stations, population=4, routing=None).population
+    4
     """
 
     stations: Annotated[tuple[Station, ...], Field(min_length=2, max_length=MAX_NODES)]
@@ -81,6 +90,9 @@ def solve_load_dependent(model: LoadDependentNetwork) -> SteadyState:
     """The exact long run of a closed `model` whose stations have load-dependent rates.
 
     Onvural (1990), Theorem 1, Lemma 16 and section 3.3.2.
+
+    Args:
+        model: The stations, their population and the routing.
 
     Raises:
         UnsupportedError: A station can fill, and the routing is neither reversible nor

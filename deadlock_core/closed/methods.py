@@ -8,7 +8,8 @@ from deadlock_core.errors import AccuracyError, UnsupportedError
 from deadlock_core.model.features import Scope
 from deadlock_core.model.mechanisms import BAS, BBS_SNO, BBS_SO, RS_FD, RS_RD, Mechanism
 from deadlock_core.model.network import Network
-from deadlock_core.results.long_run import Kind, SteadyState
+from deadlock_core.results.estimate import Kind
+from deadlock_core.results.long_run import SteadyState
 from deadlock_core.results.method import Method
 
 Check = Callable[[Network], str | None]

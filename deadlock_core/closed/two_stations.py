@@ -31,7 +31,17 @@ class SharingStation(Station):
 
 
 class TwoStations(Input):
-    """A closed network of two stations that feed each other."""
+    """A closed network of two stations that feed each other.
+
+    Args:
+        stations: Two dictionaries of `name`, `service_rate` and, if wanted, `capacity`, `speeds`,
+            `discipline`, `servers` and `recirculation`.
+        population: The customers, who must leave a place free.
+
+    >>> stations = [{"name": name, "service_rate": 1, "capacity": 2} for name in "AB"]
+    >>> TwoStations(stations=stations, population=3).stations[0].discipline
+    'FCFS'
+    """
 
     stations: Annotated[tuple[SharingStation, ...], Field(min_length=2, max_length=2)]
     population: Annotated[PositiveCount, Field(le=MAX_BIRTH_DEATH_POPULATION)]
@@ -56,6 +66,9 @@ def solve_two_stations(model: TwoStations) -> SteadyState:
     A station's throughput counts the customers who recirculate. Every valid `model` has an answer,
     so this raises nothing.
 
+    Args:
+        model: The stations and their population.
+
     >>> from deadlock_core import presets
     >>> solve_two_stations(presets.two_stations()).kind
     'exact'
@@ -75,7 +88,8 @@ def solve_two_stations(model: TwoStations) -> SteadyState:
 def compare_disciplines(model: TwoStations) -> dict[Discipline, SteadyState]:
     """The exact long run of a `model` with both stations under FCFS, under MS and under PS.
 
-    The disciplines in the model itself play no part.
+    Args:
+        model: Two stations. Their own disciplines play no part.
 
     >>> from deadlock_core import presets
     >>> found = compare_disciplines(presets.two_stations())

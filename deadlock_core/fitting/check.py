@@ -26,6 +26,15 @@ def check_fit(fit: FittedNetwork, *, seed: int = 0) -> FitCheck:
 
     Raises:
         DeadlockError: `steady_state` cannot find the fitted network's long run.
+
+    >>> import io, warnings
+    >>> from deadlock_core import fit_network
+    >>> rows = [f"{day},Ward,2024-03-{day:02},2024-03-{day + 2:02}" for day in range(1, 29)]
+    >>> records = io.StringIO("\\n".join(["Patient,Ward,Start,End", *rows]))
+    >>> with warnings.catch_warnings(action="ignore"):
+    ...     check = check_fit(fit_network(records))
+    >>> check["Ward"].observed.mean_stay
+    2.0
     """
     modelled = steady_state(fit.network, swap="loop", seed=seed, precision=PRECISION)
     return compare(fit.observed, modelled)

@@ -58,20 +58,27 @@ def load_network(
 ) -> Network:
     """Read a network from JSON, CSV, .xlsx, .xls or .ods, or from PathSimR's two files.
 
-        load_network("wards.xlsx", columns={"Lits": "beds"}, units={"Admissions": "week"})
+    The options override what would be guessed of a table. Whatever was assumed or not read is told
+    as a `ReadingWarning`.
 
-    `calendar` is the other file of a PathSimR pair, in either order, or a second table such as a
-    list of transfers. The other arguments override what would be guessed of a table:
+    Args:
+        path: The file.
+        calendar: The other file of a PathSimR pair, in either order, or a second table such as a
+            list of transfers.
+        sheet: The sheet that holds the units.
+        columns: By heading or address, a meaning such as "beds", "to:ICU" or "ignore".
+        units: By heading or address, a unit of time, or "percent", "fraction" or "count".
+        skip, keep: The names of rows to leave out, and of rows to read as units.
+        time_unit: The network's unit of time, and that of numbers which state none.
+        encoding, decimal_mark: Those of a CSV file, such as "cp1250" and ",".
 
-    - `sheet`: the sheet that holds the units.
-    - `columns`: by heading or address, a meaning such as "beds", "to:ICU" or "ignore".
-    - `units`: by heading or address, a unit of time, or "percent", "fraction" or "count".
-    - `skip`, `keep`: the names of rows to leave out, and of rows to read as units.
-    - `time_unit`: the network's unit of time, and that of numbers which state none.
-    - `encoding`, `decimal_mark`: those of a CSV file, such as "cp1250" and ",".
+    Raises:
+        NetworkError: The file cannot be read. The message lists every mistake with its cell.
 
-    Whatever was assumed or not read is told as a `ReadingWarning`. Raises `NetworkError`, which
-    lists every mistake with its cell.
+    >>> from pathlib import Path
+    >>> _ = Path("wards.csv").write_text("Ward,Places,Admissions a day,Stay (days)\\nAcute,30,4,5")
+    >>> load_network("wards.csv", columns={"Places": "beds"}).nodes[0].servers
+    30
     """
     skip, keep = ([names] if isinstance(names, str) else names for names in (skip, keep))
     choices = Choices(
@@ -84,9 +91,17 @@ def load_network(
 def save_network(network: Network, path: str | PathLike[str]) -> None:
     """Write a network to a file of the kind that its extension names: .json, .csv or .xlsx.
 
-        save_network(presets.geneva(), "geneva.xlsx")
+    Args:
+        network: Any network.
+        path: The file, which is replaced if it exists.
 
-    Raises `NetworkError` if the file cannot be written, or if its kind cannot hold a field.
+    Raises:
+        NetworkError: The file cannot be written, or its kind cannot hold a field.
+
+    >>> from deadlock_core import presets
+    >>> save_network(presets.geneva(), "geneva.xlsx")
+    >>> load_network("geneva.xlsx") == presets.geneva()
+    True
     """
     content = write_network(network, Path(path).suffix.lower().removeprefix("."))
     try:

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deadlock_core.compiled import Flags, Floats, Integers, Records, index, kernel, step
+from deadlock_core.compiled import (
+    Flags,
+    Floats,
+    Integers,
+    Records,
+    index,
+    kernel,
+    may_run_uncompiled,
+    step,
+)
 from deadlock_core.errors import TooLargeError
 from deadlock_core.markov.exploration import (
     CAUSE,
@@ -65,7 +74,7 @@ class Chain:
         """The rate of each transition, while these nodes (by default all) are on duty."""
         if on_duty is None:
             on_duty = np.ones(len(net.nodes), np.bool_)
-        return _rates(net, self.causes, on_duty)
+        return transition_rates(net, self.causes, on_duty)
 
     def start(self, net: CompiledNetwork) -> Floats:
         """The probability of starting in each state, and then in each knot."""
@@ -110,7 +119,7 @@ def build_indexed_chain(
         raise too_large("the customers who start on servers can pick their routes in too many ways")
     initial, state = list_initial_states(net), scratch_state(net)
     # Most chains are small, and starting again now and then is cheaper than a table for the worst.
-    for rows in (*(size for size in (2**9, 2**13, 2**17) if size < max_states), max_states):
+    for rows in (*(size for size in (2**7, 2**10, 2**13, 2**17) if size < max_states), max_states):
         builder = _new_builder(net, state, rows, limits, every_event)
         status = _explore(net._replace(swap_policy=policy), state, builder, initial)
         if status == GOING:
@@ -177,8 +186,10 @@ def _finish(builder: ChainBuilder, initial: InitialDistribution) -> tuple[Chain,
     return chain, states._replace(words=words, starts=starts, slots=states.slots[:0].copy())
 
 
+@may_run_uncompiled
 @kernel
-def _rates(net: CompiledNetwork, causes: Records, on_duty: Flags) -> Floats:
+def transition_rates(net: CompiledNetwork, causes: Records, on_duty: Flags) -> Floats:
+    """The rate of the transition that each cause makes."""
     rates = np.zeros(len(causes))
     for number in range(len(causes)):
         cause = causes[number]

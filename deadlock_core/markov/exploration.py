@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadlock_core.compiled import Integers, Record, Records, lean_kernel, step
+from deadlock_core.compiled import Integers, Record, Records, lean_kernel, may_run_uncompiled, step
 from deadlock_core.markov.state_index import (
     KNOT,
     StateIndex,
@@ -56,6 +56,7 @@ class ChainBuilder(NamedTuple):
     every_event: bool  # whether to list those that are refused, and all that change nothing
 
 
+@may_run_uncompiled
 @lean_kernel
 def explore(
     net: CompiledNetwork,

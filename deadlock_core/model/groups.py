@@ -49,7 +49,11 @@ class GroupAtNode(Frozen):
 
 
 class Group(Frozen):
-    """A kind of patient, such as urgent or planned."""
+    """A kind of patient, such as urgent or planned.
+
+    >>> Group(name="Urgent", priority=1, nodes={"Ward": {"arrival_rate": 2}}).priority
+    1.0
+    """
 
     name: Annotated[Label, About("A name that no other group has.", "Group", changes_flow=False)]
     priority: Annotated[Number, About("Higher goes first in every line.", "Priority")] = 0

@@ -23,7 +23,13 @@ def _possible_routes(routing: Routing) -> Hashable:
 
 
 class Network(Frozen):
-    """Nodes and the routing between them. Its fields are those of the network file."""
+    """Nodes and the routing between them. Its fields are those of the network file.
+
+    >>> ward = Node(name="Ward", arrival_rate=4, service_rate=0.2, servers=30)
+    >>> rehab = Node(name="Rehab", service_rate=0.1, servers=12)
+    >>> Network(nodes=[ward, rehab], routing=[[0, 0.25], [0.1, 0]]).names
+    ('Ward', 'Rehab')
+    """
 
     version: Annotated[
         Literal[1, 2],
@@ -78,13 +84,28 @@ class Network(Frozen):
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """The network that a parsed network file describes."""
+        """The network that a parsed network file describes.
+
+        Args:
+            data: The fields by name.
+
+        Raises:
+            NetworkError: The network is not valid.
+
+        >>> Network.from_dict({"nodes": [{"name": "A", "service_rate": 2}], "routing": [[0]]}).names
+        ('A',)
+        """
         if not isinstance(data, Mapping) or not all(isinstance(key, str) for key in data):
             raise NetworkError('A network is an object with the fields "nodes" and "routing".')
         return cls(**data)
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the network file, with every value but those that are absent."""
+        """The content of the network file, with every value but those that are absent.
+
+        >>> from deadlock_core import presets
+        >>> presets.one_node().to_dict()["routing"]
+        [[0.5]]
+        """
         data: dict[str, Any] = written(self)
         return data
 
@@ -99,7 +120,19 @@ class Network(Frozen):
         return MECHANISMS[self.blocking]
 
     def value(self, parameter: str) -> Any:
-        """The value of a parameter such as `A.servers` or `A.routing.B`."""
+        """The value of a parameter such as `A.servers` or `A.routing.B`.
+
+        Args:
+            parameter: `NODE.FIELD`, `NODE.routing.TARGET`, or a field of the network such as
+                `population`.
+
+        Raises:
+            NetworkError: There is no such parameter.
+
+        >>> from deadlock_core import presets
+        >>> presets.two_node().value("A.routing.B")
+        0.7
+        """
         value: Any = self
         for step in find_parameter(self, parameter):
             if value is None:
@@ -108,7 +141,19 @@ class Network(Frozen):
         return value
 
     def with_value(self, parameter: str, value: Any) -> Self:
-        """A copy with one parameter, such as `A.servers` or `A.routing.B`, changed."""
+        """A copy with one parameter, such as `A.servers` or `A.routing.B`, changed.
+
+        Args:
+            parameter: As for `value`.
+            value: Its new value.
+
+        Raises:
+            NetworkError: There is no such parameter, or the value makes the network invalid.
+
+        >>> from deadlock_core import presets
+        >>> presets.two_node().with_value("A.servers", 3).nodes[0].servers
+        3
+        """
         *steps, last = find_parameter(self, parameter)
         fields = dict(self)
         place: Any = fields

@@ -27,7 +27,11 @@ from deadlock_core.model.values import (
 
 
 class Vacation(Frozen):
-    """A repeating schedule: all of a node's servers work for `on_duty`, then rest `off_duty`."""
+    """A repeating schedule: all of a node's servers work for `on_duty`, then rest `off_duty`.
+
+    >>> Node(name="Shop", service_rate=2, vacation=Vacation(on_duty=8, off_duty=16)).name
+    'Shop'
+    """
 
     on_duty: Annotated[Positive, About("How long the servers work.", link="on", dimension="time")]
     off_duty: Annotated[Positive, About("How long they then rest.", link="off", dimension="time")]
@@ -37,7 +41,11 @@ class Vacation(Frozen):
 
 
 class Node(Frozen):
-    """A station with parallel servers and one queue. `None` means unlimited."""
+    """A station with parallel servers and one queue. `None` means unlimited.
+
+    >>> Node(name="Desk", service_rate=2, servers=3, queue_capacity=5).capacity
+    8
+    """
 
     name: Annotated[
         Label,
@@ -112,6 +120,7 @@ class Node(Frozen):
             label="Variability",
             headings=("variability",),
             cell="cv",
+            link="cv",
         ),
     ] = None
     waiting_list: Annotated[
@@ -179,6 +188,7 @@ class Node(Frozen):
         About(
             "The coefficient of variation of the gaps between arrivals. Absent, they are Poisson.",
             label="Variability of admissions",
+            link="acv",
             version=2,
         ),
     ] = None

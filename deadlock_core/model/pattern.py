@@ -15,6 +15,9 @@ class Pattern(Frozen):
     """A value that changes in steps: `Pattern(every=7, steps=[(0, 1), (5, 0)])` is 0 at weekends.
 
     Without `every`, the last value holds for good.
+
+    >>> Pattern(every=7, steps=[(0, 1), (5, 0)]).values
+    (1.0, 0.0)
     """
 
     every: Annotated[
@@ -49,7 +52,10 @@ class Pattern(Frozen):
         return math.fsum((end - start) * value for (start, value), (end, _) in spans) / self.every
 
     def area_until(self, time: float) -> float:
-        """The area under the pattern from 0 to a time."""
+        """The area under the pattern from 0 to a time.
+
+        :meta private:
+        """
         periods, rest = divmod(time, self.every) if self.every else (0, time)
         spans = pairwise((*self.steps, (math.inf, 0.0)))
         part = (max(0.0, min(end, rest) - start) * value for (start, value), (end, _) in spans)

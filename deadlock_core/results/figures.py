@@ -1,15 +1,17 @@
 """The long run as planners read it: outcomes for patients, in all and unit by unit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 
 from deadlock_core.model.values import FrozenDict
-from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind, overall_kind
 from deadlock_core.results.long_run import NodeMeasures
+from deadlock_core.results.table import Row, Table
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class Outcomes(Result):
     """The long-run outcomes of a whole network or of one unit, or the change in them.
 
     Rates are per unit of time. Waits are over all requests for a bed, from outside or by transfer,
@@ -50,6 +52,14 @@ class Outcomes:
     cost: Estimate | None = None
     """The cost per unit of time of the open beds that have a `bed_cost`."""
 
+    @property
+    def kind(self) -> Kind:
+        """Whether the outcomes are "exact" or "simulated"."""
+        return overall_kind(v.kind for v in vars(self).values() if isinstance(v, Estimate))
+
+    def _tables(self) -> dict[str, Table]:
+        return {"summary": self._summary_table("blocked_beds", "waiting")}
+
 
 @dataclass(frozen=True)
 class Concern:
@@ -64,9 +74,19 @@ class Concern:
     group: str | None = None
 
 
+def concern_table(concerns: Iterable[Concern]) -> Table:
+    """A row for each concern."""
+    return Table(
+        {"node": each.unit, "group": each.group, "measure": each.measure, "value": each.estimate}
+        for each in concerns
+    )
+
+
 @dataclass(frozen=True)
 class Figures(Outcomes):
     """The long run of a whole network, or the change in it."""
+
+    _NOT_ESTIMATES = ("simulated_time",)
 
     swap_rate: Estimate
     time_in_network: Estimate | None = None
@@ -83,3 +103,18 @@ class Figures(Outcomes):
     """What is large at some unit, the worst first. A change has none."""
     settled: bool = True
     """False if the runs were too short to forget their start, so that the intervals may miss."""
+
+    def _by_node(self) -> Mapping[str, Outcomes]:
+        return self.units
+
+    def _figures(self) -> Row:
+        return {name: cell for name, cell in self._summary().items() if isinstance(cell, Estimate)}
+
+    def _tables(self) -> dict[str, Table]:
+        rows = ({"node": name, **unit._figures()} for name, unit in self.units.items())
+        plotted = ("blocked_beds", "waiting")
+        return {
+            "nodes": Table(rows, ("node",), plotted),
+            "concerns": concern_table(self.concerns),
+            "summary": self._summary_table(*plotted),
+        }

@@ -1,11 +1,14 @@
 """A network fitted from ward stays, and how it compares with them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
 from datetime import datetime
+from typing import Any
 
 from deadlock_core.model.network import Network
-from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, Kind
+from deadlock_core.results.table import Row, Table
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class ObservedUnit:
 
 
 @dataclass(frozen=True)
-class FittedNetwork:
+class FittedNetwork(Result):
     """A network estimated from ward stays. It holds totals and averages, and no record."""
 
     network: Network
@@ -42,6 +45,26 @@ class FittedNetwork:
     """The number of rows that were not used, by the reason."""
     notes: tuple[str, ...]
     """Whatever was assumed or left out."""
+
+    kind = "approximate"
+    """Its rates and shares are estimates from a sample."""
+
+    def _by_node(self) -> dict[str, ObservedUnit]:
+        return {unit.name: unit for unit in self.observed}
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"notes": " ".join(self.notes) or None}
+
+    def _tables(self) -> dict[str, Table]:
+        units = (
+            {"node" if key == "name" else key: cell for key, cell in asdict(unit).items()}
+            for unit in self.observed
+        )
+        left_out = ({"reason": reason, "rows": rows} for reason, rows in self.left_out.items())
+        return {
+            "nodes": Table(units, ("node",), ("mean_occupied", "peak_occupied")),
+            "left_out": Table(left_out, ("reason",)),
+        }
 
 
 @dataclass(frozen=True)
@@ -58,11 +81,25 @@ class UnitCheck:
 
 
 @dataclass(frozen=True)
-class FitCheck:
+class FitCheck(Result):
     """Observed against modelled, unit by unit."""
 
     units: tuple[UnitCheck, ...]
-    kind: str
+    kind: Kind
     """How the modelled figures were obtained: "exact" or "simulated"."""
     verdict: str
     """Whether to trust the fit, in a sentence or two."""
+
+    def _by_node(self) -> dict[str, UnitCheck]:
+        return {unit.observed.name: unit for unit in self.units}
+
+    def _rows(self) -> Iterator[Row]:
+        for unit in self.units:
+            row: dict[str, Any] = {"node": unit.observed.name, "agrees": unit.agrees}
+            for measure in ("occupied", "blocked", "stay"):
+                row[f"observed_{measure}"] = getattr(unit.observed, f"mean_{measure}")
+                row[f"modelled_{measure}"] = getattr(unit, f"mean_{measure}")
+            yield row
+
+    def _tables(self) -> dict[str, Table]:
+        return {"nodes": Table(self._rows(), ("node",), ("observed_occupied", "modelled_occupied"))}

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from deadlock_core.model.network import Network
-from deadlock_core.results.long_run import Kind, SteadyState
+from deadlock_core.results.estimate import Kind
+from deadlock_core.results.long_run import SteadyState
 
 
 @dataclass(frozen=True)

@@ -1,33 +1,34 @@
 """What independent runs say about the time to deadlock."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
+from scipy.special import stdtrit
 
 from deadlock_core.errors import AccuracyError
 from deadlock_core.model.options import between
-from deadlock_core.results.time import Knot
+from deadlock_core.results.base import Result
+from deadlock_core.results.chance import Chance, chance_of
+from deadlock_core.results.estimate import Estimate, Kind, estimate_of
+from deadlock_core.results.table import Row, Table
+from deadlock_core.results.time import Knot, knot_table
 
-
-class Chance(NamedTuple):
-    """A simulated probability, and its confidence interval."""
-
-    estimate: float
-    low: float
-    high: float
+_CURVE_POINTS = 100
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Result):
     """Independent runs, each from the start to the first knot.
 
     `mean` is given when `status` is "finite": every run deadlocked. Otherwise `reason` says why
     not: some runs were "censored", ending without deadlock, or the network can "never" deadlock
     and no run was needed.
     """
+
+    _NOT_ESTIMATES = ("standard_error", "mean_at_least", "watched_until", "simulated_time")
 
     status: Literal["finite", "censored", "never"]
     runs: int
@@ -49,7 +50,17 @@ class Simulation:
     """The time of each run that deadlocked, in the order of the runs."""
 
     def confidence_interval(self, level: float = 0.95) -> tuple[float, float] | None:
-        """Student's interval for the mean. It takes two runs or more, all deadlocked."""
+        """Student's interval for the mean. It takes two runs or more, all deadlocked.
+
+        Args:
+            level: The confidence of the interval.
+
+        >>> from deadlock_core import presets, simulate
+        >>> found = simulate(presets.two_node(), runs=1000, seed=1)
+        >>> low, high = found.confidence_interval(0.99)
+        >>> low < found.mean < high
+        True
+        """
         level = between("level", level, 0, 1)
         if self.mean is None or self.standard_error is None:
             return None
@@ -57,9 +68,23 @@ class Simulation:
         return max(0.0, self.mean - margin), self.mean + margin
 
     def chance_within(self, time: float, level: float = 0.95) -> Chance:
-        """The probability of deadlock by a time, with Clopper and Pearson's exact interval."""
+        """The probability of deadlock by a time, with Clopper and Pearson's exact interval.
+
+        Args:
+            time: A time to which every run was followed.
+            level: The confidence of the interval.
+
+        Raises:
+            AccuracyError: Some run was cut short before that time.
+
+        >>> from deadlock_core import presets, simulate
+        >>> found = simulate(presets.two_node(), runs=1000, seed=1)
+        >>> chance = found.chance_within(2)
+        >>> chance.low < chance.estimate < chance.high
+        True
+        """
         time = between("time", time, -math.inf, math.inf)
-        tail = (1 - between("level", level, 0, 1)) / 2
+        level = between("level", level, 0, 1)
         if self.status == "never":
             return Chance(0.0, 0.0, 0.0)
         if self.watched_until is not None and time > self.watched_until:
@@ -67,10 +92,32 @@ class Simulation:
                 f"The runs were all watched only to time {self.watched_until:.6g}, not {time:g}. "
                 "Allow each run more events, or a later horizon."
             )
-        hits = int(np.count_nonzero(np.array(self.times) <= time))
-        misses = self.runs - hits
-        return Chance(
-            estimate=hits / self.runs,
-            low=float(betaincinv(hits, misses + 1, tail)) if hits else 0.0,
-            high=float(betaincinv(hits + 1, misses, 1 - tail)) if misses else 1.0,
-        )
+        return chance_of(int(np.count_nonzero(np.array(self.times) <= time)), self.runs, level)
+
+    @property
+    def knot_intervals(self) -> tuple[tuple[float, float], ...]:
+        """The exact 95% interval of the share of each of the `knots`."""
+        chances = (chance_of(round(knot.probability * self.runs), self.runs) for knot in self.knots)
+        return tuple((chance.low, chance.high) for chance in chances)
+
+    @property
+    def kind(self) -> Kind:
+        """It is "exact" only where the routing rules deadlock out, so that no run was needed."""
+        return "exact" if self.status == "never" else "simulated"
+
+    def _with_interval(self, name: str, key: Any, value: float) -> Estimate | None:
+        return estimate_of(value, self.kind, self.confidence_interval() if name == "mean" else None)
+
+    def _curve(self) -> Iterator[Row]:
+        if last := self.watched_until or (self.times and np.quantile(self.times, 0.99)):
+            ends = np.linspace(0, last, _CURVE_POINTS + 1).tolist()
+            counts = np.searchsorted(np.sort(self.times), ends, side="right").tolist()
+            for time, hits in zip(ends, counts, strict=True):
+                yield {"time": time, "cdf": Estimate(*chance_of(hits, self.runs), "simulated")}
+
+    def _tables(self) -> dict[str, Table]:
+        return {
+            "times": Table(({"time": time} for time in self.times), shown=False),
+            "cdf": Table(self._curve(), ("time",), ("cdf",), shown=False),
+            "knots": knot_table(self.knots, self.knot_intervals),
+        }

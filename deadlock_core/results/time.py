@@ -1,11 +1,13 @@
 """The time to deadlock, and the knots at which it ends."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from deadlock_core.model.values import FrozenDict
-from deadlock_core.results.estimate import Estimate
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Estimate, estimate_of
+from deadlock_core.results.table import Table
 
 Status = Literal["finite", "never", "beyond_range", "uncertain"]
 
@@ -18,8 +20,17 @@ class Knot:
     probability: float
 
 
+def knot_table(knots: Sequence[Knot], intervals: Sequence[tuple[float, float]]) -> Table:
+    """The knots, with the `intervals` of their probabilities if those are simulated."""
+    shares: list[float | Estimate] = [knot.probability for knot in knots]
+    for place, (low, high) in enumerate(intervals):
+        shares[place] = Estimate(knots[place].probability, low, high, "simulated")
+    rows = ({"knot": k.nodes, "probability": share} for k, share in zip(knots, shares, strict=True))
+    return Table(rows, ("knot",), ("probability",))
+
+
 @dataclass(frozen=True)
-class TimeToDeadlock:
+class TimeToDeadlock(Result):
     """The time from the start to the first knot.
 
     `mean` and `std` are given when `status` is "finite". Otherwise `reason` says why not: the
@@ -30,6 +41,8 @@ class TimeToDeadlock:
     `kind` is "approximate" for the `method` "discrete", which has a time `step`. It is "simulated"
     for "simulation" and "splitting", which have no `states`. Splitting gives no `std`.
     """
+
+    _NOT_ESTIMATES = ("standard_error",)
 
     status: Status
     method: Literal["direct", "iterative", "structure", "discrete", "simulation", "splitting"]
@@ -53,3 +66,21 @@ class TimeToDeadlock:
     seed: int | None = None
     chances: tuple[Estimate | None, ...] = ()
     """Of deadlock by each time that was asked. None is one that could not be found well enough."""
+    at: tuple[float, ...] = ()
+    """Those times."""
+    knot_intervals: tuple[tuple[float, float], ...] = ()
+    """If it is simulated, the 95% interval of the probability of each of the `knots`."""
+
+    def _with_interval(self, name: str, key: Any, value: float) -> Estimate | None:
+        return estimate_of(value, self.kind, self.interval if name == "mean" else None)
+
+    def _summary(self) -> dict[str, Any]:
+        return super()._summary() | {"states": self.states or None}
+
+    def _tables(self) -> dict[str, Table]:
+        pairs = zip(self.at, self.chances, strict=False)
+        return {
+            "summary": self._summary_table("mean"),
+            "knots": knot_table(self.knots, self.knot_intervals),
+            "chances": Table(({"time": time, "chance": c} for time, c in pairs), ("time",)),
+        }

@@ -54,16 +54,17 @@ def settle(net: CompiledNetwork, state: State) -> None:
         here.was_full = here.full
         # Assuming the worst at first lets nodes on a cycle keep one another full.
         here.full = here.customers + net.vacates * here.declared >= net.nodes[node].capacity
-    _count_blocked(net, state)
+    if net.draws_first:
+        _count_blocked(net, state)
     while net.vacates and _open_those_with_room(net, state):
         _count_blocked(net, state)
-    outcome = state.outcome[0]
-    outcome.changes, outcome.undefined_at = 0, NOBODY
+    changes, undefined = 0, NOBODY
     for node in range(len(net.nodes)):
         here = state.nodes[node]
-        outcome.changes += here.full != here.was_full
+        changes += here.full != here.was_full
         if net.vacates and here.customers + here.blocked > net.nodes[node].capacity:
-            outcome.undefined_at = node
+            undefined = node
+    state.outcome[0].changes, state.outcome[0].undefined_at = changes, undefined
 
 
 @step

@@ -9,6 +9,7 @@ from deadlock_core.rules.compiled_network import CompiledNetwork
 from deadlock_core.rules.state import State
 from deadlock_core.simulation.durations import duty_until, finishing_time
 from deadlock_core.simulation.event_list import drop_first, push
+from deadlock_core.simulation.rate_table import RateTable
 from deadlock_core.simulation.statistics import Statistics, update_node
 from deadlock_core.simulation.streams import uniform
 
@@ -47,7 +48,7 @@ class Engine(NamedTuple):
     arrival_rates: Floats  # summed over the nodes so far
     serving: Records  # only for `services.py`: each node's services, scheduled or suspended
     events: Records  # the event list; None under Gillespie's method
-    rates: Floats | None  # only under Gillespie's method
+    rates: RateTable | None  # only under Gillespie's method
     suspended: Records  # only before service: like `events`, with the work left as the time
     hospital: Any  # only in a hospital: its `Timetable`
     streams: Records

@@ -7,12 +7,12 @@ from deadlock_core.compiled import Integers
 from deadlock_core.errors import TooLargeError
 from deadlock_core.model.network import Network
 from deadlock_core.results.trace import Event, Frame, Move, NodeView, Vertex
-from deadlock_core.rules.digraph import find_knots, has_sinkless_component, state_digraph
+from deadlock_core.rules.digraph import digraph_of, find_knots, has_sinkless_component
 
 MAX_ITEMS = 5_000_000
 """Customers, servers and edges, summed over the frames."""
 MAX_CUSTOMERS = 10_000
-_Waits = tuple[tuple[int | None, ...], ...]
+_Waits = tuple[tuple[tuple[int, ...] | None, ...], ...]
 _Digraph = tuple[tuple[tuple[Vertex, Vertex], ...], tuple[Vertex, ...], bool]
 """Its edges, its knot, and whether it has a component with no sink."""
 
@@ -85,7 +85,12 @@ class FrameRecorder(ABC):
     def _digraph(self, views: tuple[NodeView, ...]) -> _Digraph:
         if self._digraphs is None:
             return (), (), False
-        waits = tuple(tuple(seat.blocked_toward for seat in view.servers) for view in views)
+        # Only BBS-SNO has full nodes with idle servers. A hospital's closed bed may yet open.
+        vacates = self._network.mechanism.vacates
+        waits = tuple(
+            tuple(None if vacates and not s.customer else s.waits_for for s in view.servers)
+            for view in views
+        )
         if waits not in self._digraphs:
             self._digraphs[waits] = _digraph_of(self._network, waits)
         return self._digraphs[waits]
@@ -93,11 +98,12 @@ class FrameRecorder(ABC):
 
 def _digraph_of(network: Network, waits: _Waits) -> _Digraph:
     names = network.names
-    blocked = {
-        name: [None if target is None else names[target] for target in targets]
-        for name, targets in zip(names, waits, strict=True)
-    }
-    digraph = state_digraph(network, blocked)
+    digraph = digraph_of(
+        {
+            name: [None if to is None else [names[node] for node in to] for to in servers]
+            for name, servers in zip(names, waits, strict=True)
+        }
+    )
     vertex = {server: (names.index(server[0]), server[1]) for server in digraph}
     edges = tuple((vertex[source], vertex[target]) for source, target in digraph.edges)
     knot = sorted(vertex[server] for servers in find_knots(digraph) for server in servers)

@@ -1,12 +1,15 @@
 """Gillespie's direct method: a faster loop for BAS with exponential service and no vacations.
 
 No service then needs a time of its own. The next event is at a node drawn in proportion to its
-total rate, which a tree of sums holds: entry k is the sum of entries 2k and 2k + 1, and the second
-half are the nodes. Arrivals that would not join are left out of the rates, so they are not events.
+total rate. A move is a route on which a service ends or, numbered after the routes, a node at which
+somebody arrives from outside. Where `statistics` is None, arrivals that would not join are left out
+of the rates, so they are not events.
 """
 
-from deadlock_core.compiled import Floats, step
-from deadlock_core.rules.compiled_network import OUTSIDE
+import math
+
+from deadlock_core.compiled import step
+from deadlock_core.rules.compiled_network import NO_SWAP, OUTSIDE
 from deadlock_core.rules.events import arrive, complete, joining_chance, knot_size
 from deadlock_core.rules.lines import NOBODY, is_exhausted
 from deadlock_core.rules.state import reset, working
@@ -17,87 +20,122 @@ from deadlock_core.simulation.engine import (
     RUNNING,
     TIME_UP,
     Engine,
-    pick_route,
+    measure,
 )
+from deadlock_core.simulation.queue_waits import count_arrival, count_move
+from deadlock_core.simulation.rate_table import (
+    RateTable,
+    draw_node,
+    draw_route,
+    set_rate,
+    total_rate,
+)
+from deadlock_core.simulation.statistics import Statistics, update_route
 from deadlock_core.simulation.streams import exponential, uniform
 
 
 @step
-def begin_gillespie(engine: Engine, rates: Floats) -> None:
+def begin_gillespie(engine: Engine, rates: RateTable) -> None:
     """Set the state and the rates of time 0."""
     reset(engine.net, engine.state)
     for node in range(len(engine.net.nodes)):
-        _update(engine, rates, node)
+        _update(engine, rates, engine.statistics, node)
 
 
 @step
-def run_gillespie(engine: Engine, rates: Floats, until: float, last_event: int) -> None:
+def run_gillespie(engine: Engine, rates: RateTable, until: float, last_event: int) -> None:
     """Go on until the run ends, the time is `until`, or `last_event` has happened."""
-    clock, stream = engine.clock[0], engine.streams[-1]
+    clock = engine.clock[0]
     while clock.status == RUNNING and clock.events < last_event:
-        if rates[1] == 0:
+        # A measured run must go on to its end, for the totals.
+        if total_rate(rates) == 0 and (engine.statistics is None or until == math.inf):
             clock.status = EMPTIED
             return
-        clock.now += exponential(stream) / rates[1]
-        if clock.now > until:
+        time = next_time(engine, rates)
+        if time > until:
             clock.status, clock.now = TIME_UP, until
             return
-        clock.events += 1
-        node, point = _pick_node(rates, uniform(stream) * rates[1])
-        serving = _service_rate(engine, node)
-        if point < serving or serving == rates[len(rates) // 2 + node]:
-            _end_service(engine, rates, node)
-        else:
-            arrive(engine.state, node)
-            _update(engine, rates, node)
+        clock.now = time
+        make_move(engine, rates, engine.statistics, draw_move(engine, rates))
 
 
 @step
-def _pick_node(rates: Floats, point: float) -> tuple[int, float]:
-    """The node whose stretch of the total rate holds a point, and how far into it that lies."""
-    place, first_node = 1, len(rates) // 2
-    while place < first_node:
-        left = rates[2 * place]
-        # Rounding must never lead to a node at which nothing can happen.
-        right = (point >= left) & (rates[2 * place + 1] > 0)
-        point -= left * right
-        place = 2 * place + int(right)
-    return place - first_node, point
+def next_time(engine: Engine, rates: RateTable) -> float:
+    """Draw the time of the next event."""
+    time: float = engine.clock[0].now + exponential(engine.streams[0]) / total_rate(rates)
+    return time
 
 
 @step
-def _end_service(engine: Engine, rates: Floats, node: int) -> None:
+def draw_move(engine: Engine, rates: RateTable) -> int:
+    """Draw the next event."""
+    node, point = draw_node(rates, uniform(engine.streams[0]))
+    serving = service_rate(engine, node)
+    if point < serving or serving == rates.nodes[node]:
+        return draw_route(rates, engine.net.nodes[node], uniform(engine.streams[0]))
+    return len(engine.net.routes) + node
+
+
+@step
+def make_move(engine: Engine, rates: RateTable, statistics: Statistics | None, move: int) -> None:
+    """Let an event happen."""
     net, state, clock = engine.net, engine.state, engine.clock[0]
-    route = pick_route(engine, node)
-    complete(net, state, route, clock.now)
+    clock.events += 1
+    if move >= len(net.routes):
+        _arrive(engine, rates, statistics, move - len(net.routes))
+        return
+    complete(net, state, move, clock.now)
     if state.outcome[0].blocked_route != NOBODY:
-        clock.knot_size = knot_size(net, state)
-        if clock.knot_size:
-            clock.status = DEADLOCKED
-        elif is_exhausted(state.lines):
-            clock.status = OUT_OF_ROOM
-    target = net.routes[route].target
-    _update(engine, rates, node)
-    _update(engine, rates, node if target == OUTSIDE else target)
-    for position in range(1, state.outcome[0].effects):
-        _update(engine, rates, net.routes[state.effects[position].route].source)
+        _note_blocking(engine, statistics, move)
+        _update(engine, rates, statistics, net.routes[move].source)
+    elif net.routes[move].target != OUTSIDE:
+        _update(engine, rates, statistics, net.routes[move].target)
+    # Every other node that somebody entered is also one that somebody left.
+    for position in range(state.outcome[0].effects):
+        effect = state.effects[position]
+        _update(engine, rates, statistics, net.routes[effect.route].source)
+        if statistics is not None:
+            count_move(engine, effect.route, effect.asked)
 
 
 @step
-def _service_rate(engine: Engine, node: int) -> float:
+def service_rate(engine: Engine, node: int) -> float:
+    """The rate at which services end at a node."""
     rate: float = engine.net.nodes[node].service_rate
     return rate * working(engine.net, engine.state, node)
 
 
 @step
-def _update(engine: Engine, rates: Floats, node: int) -> None:
-    fields, customers = engine.net.nodes[node], engine.state.nodes[node].customers
-    place = len(rates) // 2 + node
-    total = _service_rate(engine, node) + fields.arrival_rate * joining_chance(
-        fields, customers, True
-    )
-    rates[place] = total
-    while place > 1:
-        total += rates[place ^ 1]
-        place >>= 1
-        rates[place] = total
+def _arrive(engine: Engine, rates: RateTable, statistics: Statistics | None, node: int) -> None:
+    chance = 1.0
+    if statistics is not None:
+        chance = joining_chance(engine.net.nodes[node], engine.state.nodes[node].customers, True)
+    joins = chance >= 1 or (chance > 0 and uniform(engine.streams[0]) < chance)
+    if joins:
+        arrive(engine.state, node)
+        _update(engine, rates, statistics, node)
+    if statistics is not None:
+        count_arrival(engine, node, joins, True)
+
+
+@step
+def _note_blocking(engine: Engine, statistics: Statistics | None, route: int) -> None:
+    net, state, clock = engine.net, engine.state, engine.clock[0]
+    clock.swaps += state.outcome[0].swaps
+    clock.knot_size = knot_size(net, state) if net.swap_policy == NO_SWAP else 0
+    if clock.knot_size:
+        clock.status = DEADLOCKED
+    elif is_exhausted(state.lines):
+        clock.status = OUT_OF_ROOM
+    if statistics is not None:
+        update_route(statistics, route, clock.now, state.routes[route].blocked)
+
+
+@step
+def _update(engine: Engine, rates: RateTable, statistics: Statistics | None, node: int) -> None:
+    fields, chance = engine.net.nodes[node], 1.0
+    if statistics is None:
+        chance = joining_chance(fields, engine.state.nodes[node].customers, True)
+    set_rate(rates, node, service_rate(engine, node) + fields.arrival_rate * chance)
+    if statistics is not None:
+        measure(engine, node, float(working(engine.net, engine.state, node)))

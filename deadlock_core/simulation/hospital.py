@@ -12,9 +12,18 @@ import numpy as np
 
 from deadlock_core.compiled import Integers, Record, Records, index, step
 from deadlock_core.model.families import DETERMINISTIC
-from deadlock_core.rules import hospital as rules
 from deadlock_core.rules.compiled_network import NO_SWAP, OUTSIDE
 from deadlock_core.rules.events import willingness
+from deadlock_core.rules.hospital import (
+    arrive,
+    conclude,
+    end_delay,
+    end_stay,
+    give_up,
+    knot_size,
+    place_at_start,
+    set_open_beds,
+)
 from deadlock_core.rules.hospital_state import (
     ADMITTED,
     DELAYED,
@@ -97,7 +106,7 @@ def begin_hospital(engine: Engine, times: Timetable, seed: np.uint64) -> None:
             patient = _new_patient(engine, 0, branch(branch(~seed, node), number))
             if patient == NOBODY:
                 return
-            rules.place_at_start(net, state, patient, node)
+            place_at_start(net, state, patient, node)
             _time_effects(engine, times)
         begin_event(state)
         if is_measuring(engine.statistics):
@@ -116,10 +125,10 @@ def next_hospital_event(engine: Engine, times: Timetable) -> None:
     elif kind == ARRIVES:
         _arrive(engine, times, which)
     elif kind == DELAY_ENDS:
-        freed = rules.end_delay(net, state, which)
+        freed = end_delay(net, state, which)
     elif kind == GIVES_UP and state.lines.entries[which].timer == clock.latest_order:
         state.lines.entries[which].timer = NOBODY
-        freed = rules.give_up(state, which)
+        freed = give_up(state, which)
     elif kind == GIVES_UP:
         clock.cancelled -= 1
     elif kind == BEDS_CHANGE:
@@ -128,7 +137,7 @@ def next_hospital_event(engine: Engine, times: Timetable) -> None:
         close_cycle_part(engine, times.timers[-1].count)
         times.timers[-1].count += 1
         schedule(engine, (times.timers[-1].count + 1) * times.part_length, 0, PART_ENDS)
-    rules.conclude(net, state, freed)
+    conclude(net, state, freed)
     clock.swaps += state.outcome[0].swaps
     _time_effects(engine, times)
     if is_measuring(engine.statistics):
@@ -137,7 +146,7 @@ def next_hospital_event(engine: Engine, times: Timetable) -> None:
     if 2 * clock.cancelled > clock.scheduled + 64:
         _drop_cancelled(engine)
     if net.swap_policy == NO_SWAP:
-        clock.knot_size = rules.knot_size(net, state)
+        clock.knot_size = knot_size(net, state)
         if clock.knot_size:
             clock.status = DEADLOCKED
 
@@ -175,7 +184,7 @@ def _arrive(engine: Engine, times: Timetable, source: int) -> None:
         if is_measuring(engine.statistics):
             count_request(engine, node, NOBODY, group)
         on_duty = is_on_duty(engine.services[node], clock.now * (1 + ROUNDING))
-        rules.arrive(engine.net, state, patient, node, clock.now, baulks, on_duty)
+        arrive(engine.net, state, patient, node, clock.now, baulks, on_duty)
 
 
 @step
@@ -198,7 +207,7 @@ def _end_stay(engine: Engine, times: Timetable, patient: int) -> int:
     if is_measuring(engine.statistics) and choice.target != OUTSIDE:
         count_request(engine, choice.target, route, index(record.group))
     now = engine.clock[0].now
-    return rules.end_stay(engine.net, engine.state, patient, route, choice.delay != NOBODY, now)
+    return end_stay(engine.net, engine.state, patient, route, choice.delay != NOBODY, now)
 
 
 @step
@@ -215,7 +224,7 @@ def _change_beds(engine: Engine, times: Timetable, node: int) -> int:
         following = times.steps[pattern.first + timer.count % (pattern.end - pattern.first)]
         early = ROUNDING * (2 if following.value < found.value else 1)
         schedule(engine, time * (1 - early), node, BEDS_CHANGE + _KINDS * node)
-    return rules.set_open_beds(engine.state, node, int(found.value), int(found.most_to_come))
+    return set_open_beds(engine.state, node, int(found.value), int(found.most_to_come))
 
 
 @step

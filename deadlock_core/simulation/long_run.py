@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -25,6 +25,7 @@ from deadlock_core.model.options import (
 )
 from deadlock_core.model.traffic import demand
 from deadlock_core.progress import portion
+from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.long_run import SteadyState, Swap
 from deadlock_core.rules.compiled_network import POLICIES
 from deadlock_core.simulation.estimates import Estimator
@@ -32,6 +33,7 @@ from deadlock_core.simulation.intervals import ratios
 from deadlock_core.simulation.setup import Setup, event_cost
 from deadlock_core.simulation.snapshots import LongRun, Snapshot, stack
 from deadlock_core.simulation.threads import complete
+from deadlock_core.simulation.throughput import controlled_throughput
 from deadlock_core.simulation.waits import node_with_unfinished_waits
 from deadlock_core.simulation.warm_up import Trend, mean_present, slowest_stay
 
@@ -65,13 +67,45 @@ def simulate_long_run(
     throughput), as a share of its value. If `max_events` in all do not reach that, the result's
     `note` says so. The number of `workers` never changes the result.
     """
+    experiment = Experiment(network, swap=swap, seed=seed, waits=waits, paired=False)
+
+    def imprecision(stages: Sequence[Snapshot]) -> float:
+        return experiment.estimator.imprecision(stages[-1].since(stages[0]))
+
+    stages, note = _settle(experiment, imprecision, precision, workers, max_events)
+    return experiment.estimator.steady_state(stages[-1].since(stages[0]), note)
+
+
+def simulate_throughput(
+    network: Network, *, seed: int = 0, precision: float = 0.005, workers: int | None = None
+) -> Estimate:
+    """Only the throughput of a closed network, in a fraction of the time that all measures take."""
+    experiment = Experiment(network, swap="deadlock", seed=seed, paired=False)
+
+    def imprecision(stages: Sequence[Snapshot]) -> float:
+        value, margin = controlled_throughput(experiment.setup, stages)
+        return margin / value if value > 0 else 0.0
+
+    stages = _settle(experiment, imprecision, precision, workers, None)[0]
+    value, margin = controlled_throughput(experiment.setup, stages)
+    return Estimate(value, value - margin, value + margin, "simulated")
+
+
+def _settle(
+    experiment: "Experiment",
+    imprecision: Callable[[Sequence[Snapshot]], float],
+    precision: float,
+    workers: int | None,
+    max_events: int | None,
+) -> tuple[Sequence[Snapshot], str | None]:
+    """The last stages of runs that are doubled until they are precise, and what fell short."""
+    network = experiment.network
     precision = between("precision", precision, 0, 1)
     if max_events is None:
         max_events = _DEFAULT_EVENTS // event_cost(network)
     budget = whole("max_events", max_events, RUNS, MAX_EVENTS) // RUNS
     workers = checked_workers(workers)
-    experiment = Experiment(network, swap=swap, seed=seed, waits=waits)
-    runs, estimator, stay = experiment.runs(RUNS), experiment.estimator, slowest_stay(network)
+    runs, stay = experiment.runs(RUNS), slowest_stay(network)
     if demand(network) * _LEAST_STAYS * stay > budget * _WARM_UP:
         raise _too_few(max_events)
     stages: deque[Snapshot] = deque(maxlen=_STAGES)
@@ -87,19 +121,17 @@ def simulate_long_run(
             trend.refuse_steady_growth(budget)
             if (
                 sum(run.events for run in runs) >= least_events
-                and estimator.imprecision(measured) <= precision
+                and imprecision(stages) <= precision
                 and not trend.drifting_node(precision)
                 and not node_with_unfinished_waits(experiment.setup, measured)
             ):
-                return estimator.steady_state(measured)
+                return stages, None
     if warm_up <= _LEAST_STAYS * stay:
         raise _too_few(max_events)
-    trend, measured = Trend(network, stages), stages[-1].since(stages[0])
+    trend, swap, seed = Trend(network, stages), experiment.swap, experiment.seed
     trend.refuse_any_growth(partial(crowd_drains, network, swap, seed, warm_up / _WARM_UP, workers))
-    note = _shortfall(
-        estimator.imprecision(measured), precision, trend, warm_up < _STAYS_TO_FORGET * stay
-    )
-    return estimator.steady_state(measured, note)
+    note = _shortfall(imprecision(stages), precision, trend, warm_up < _STAYS_TO_FORGET * stay)
+    return stages, note
 
 
 def replicate_long_run(
@@ -126,8 +158,8 @@ def replicate_long_run(
 class Experiment:
     """The long runs of one network on one seed. The options are those of `Setup`.
 
-    Run i draws the same numbers for the same purposes in every network, and most of all so
-    `by_patient`. So the runs of two networks can be compared in pairs.
+    If they are `paired`, run i draws the same numbers for the same purposes in every network, and
+    most of all so `by_patient`. So the runs of two networks can be compared in pairs.
     """
 
     def __init__(
@@ -138,18 +170,20 @@ class Experiment:
         seed: int,
         waits: Iterable[float] = (),
         by_patient: bool = False,
+        paired: bool = True,
     ) -> None:
         require_choice("swap", swap, POLICIES)
-        self._seed, self._waits = checked_seed(seed), checked_waits(waits)
+        self.network, self.swap, self.seed = network, swap, checked_seed(seed)
+        self._waits = checked_waits(waits)
         network = in_the_long_run(network)
-        self.setup = Setup(network, swap=swap, by_patient=by_patient)
+        self.setup = Setup(network, swap=swap, by_patient=by_patient, paired=paired)
         require_long_run(network)
         self._cycle = repeating_cycle(network)
         self.estimator = Estimator(self.setup, self._waits, self._cycle)
 
     def runs(self, count: int) -> list[LongRun]:
         """So many runs that have not begun."""
-        return [LongRun(self.setup, self._seed, k, self._waits, self._cycle) for k in range(count)]
+        return [LongRun(self.setup, self.seed, k, self._waits, self._cycle) for k in range(count)]
 
     def first_length(self) -> float:
         """The time that a few events take, or one cycle if that is longer."""

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from deadlock_core.compiled import Floats, Records, lean_kernel, step
+from deadlock_core.compiled import Records, lean_kernel, step
 from deadlock_core.simulation.engine import EMPTIED, RUNNING, TIME_UP, Engine, measure
 from deadlock_core.simulation.gillespie import begin_gillespie, run_gillespie
 from deadlock_core.simulation.hospital import begin_hospital, next_hospital_event
 from deadlock_core.simulation.hospital_statistics import measure_unit
+from deadlock_core.simulation.rate_table import RateTable
 from deadlock_core.simulation.services import begin_services, next_event
-from deadlock_core.simulation.statistics import update_route
+from deadlock_core.simulation.statistics import Statistics, update_route
 from deadlock_core.simulation.streams import branch
 
 
@@ -35,11 +36,13 @@ def begin(engine: Engine, seed: np.uint64, run: int) -> None:
 def advance(engine: Engine, until: float, last_event: int) -> None:
     """Go on until the run ends, the time is `until`, or `last_event` has happened."""
     _advance(engine, engine.rates, engine.events, until, last_event)
+    if engine.clock[0].status == TIME_UP:
+        _update_statistics(engine, engine.statistics, engine.hospital)
 
 
 @step
 def _begin(
-    engine: Engine, rates: Floats | None, serving: Records, hospital: Any, seed: np.uint64
+    engine: Engine, rates: RateTable | None, serving: Records, hospital: Any, seed: np.uint64
 ) -> None:
     if rates is not None:
         begin_gillespie(engine, rates)
@@ -51,7 +54,7 @@ def _begin(
 
 @step
 def _advance(
-    engine: Engine, rates: Floats | None, events: Records, until: float, last_event: int
+    engine: Engine, rates: RateTable | None, events: Records, until: float, last_event: int
 ) -> None:
     if rates is not None:
         run_gillespie(engine, rates, until, last_event)
@@ -71,7 +74,6 @@ def _follow_event_list(
             clock.status = EMPTIED
         elif time > until:
             clock.status, clock.now = TIME_UP, until
-            _update_statistics(engine, serving, hospital)
         else:
             clock.now = time
             clock.events += 1
@@ -82,12 +84,12 @@ def _follow_event_list(
 
 
 @step
-def _update_statistics(engine: Engine, serving: Records, hospital: Any) -> None:
-    statistics = engine.statistics
-    for node in range(len(statistics.nodes)):
-        if serving is not None:
-            measure(engine, node, statistics.nodes[node].working)
-        if hospital is not None:
-            measure_unit(engine, node)
-    for route in range(len(statistics.routes)):
-        update_route(statistics, route, engine.clock[0].now, statistics.routes[route].blocked)
+def _update_statistics(engine: Engine, statistics: Statistics | None, hospital: Any) -> None:
+    if statistics is not None:
+        for node in range(len(statistics.nodes)):
+            if hospital is None:
+                measure(engine, node, statistics.nodes[node].working)
+            if hospital is not None:
+                measure_unit(engine, node)
+        for route in range(len(statistics.routes)):
+            update_route(statistics, route, engine.clock[0].now, statistics.routes[route].blocked)

@@ -1,6 +1,7 @@
 """Customers with identities, who follow the moves that the rules make with anonymous ones."""
 
 from collections import deque
+from dataclasses import replace
 from itertools import count
 
 from deadlock_core.model.network import Network
@@ -40,7 +41,6 @@ class Recorder(FrameRecorder):
                 entry = self._state.lines.entries[entry]["next"]
         self._servers.clear()
         self.record(event)
-        self._place_services()
 
     def follow_event(self) -> None:
         clock = self._engine.clock[0]
@@ -48,15 +48,21 @@ class Recorder(FrameRecorder):
             self._arrived(int(clock["latest_node"]))
         else:
             self.finished(self._servers.pop(clock["latest_order"]), clock["latest_route"])
-        self._place_services()
 
     def views(self) -> tuple[NodeView, ...]:
         """Who is at each node, once free servers have taken the next in their queues."""
         self._fill_seats()
+        self._place_services()
         return tuple(
-            NodeView(on_duty, tuple(queue), tuple(seats))
-            for on_duty, queue, seats in zip(self.on_duty, self._queues, self._seats, strict=True)
+            NodeView(on_duty, tuple(queue), self._shown_seats(node), (), self._line(node))
+            for node, (on_duty, queue) in enumerate(zip(self.on_duty, self._queues, strict=True))
         )
+
+    def _shown_seats(self, node: int) -> tuple[Seat, ...]:
+        return tuple(self._seats[node])
+
+    def _line(self, target: int) -> tuple[int, ...]:
+        return tuple(self._seats[node][index].customer or 0 for node, index in self._lines[target])
 
     def _arrived(self, node: int) -> None:
         """Somebody came from outside, and joined if the state now holds one more."""
@@ -67,7 +73,8 @@ class Recorder(FrameRecorder):
             self._queues[node].append(customer)
             self.record("arrived", node, customer)
         else:
-            self.record("lost" if found >= room else "baulked", node, customer)
+            full = found >= room or self._state.nodes[node]["full"]
+            self.record("lost" if full else "baulked", node, customer)
 
     def finished(self, server: Vertex, route: int) -> None:
         """A server's customer picked a route, and the state lists the moves that followed."""
@@ -123,3 +130,57 @@ class Recorder(FrameRecorder):
         index = next((k for k, seat in enumerate(seats) if seat is _IDLE), len(seats))
         seats[index : index + 1] = [Seat(self._queues[node].popleft())]
         return index
+
+
+class BeforeServiceRecorder(Recorder):
+    """For the mechanisms without lines, where a server is blocked while its routes are closed."""
+
+    _full: list[bool]  # for each node, in the latest frame
+
+    def finished(self, server: Vertex, route: int) -> None:
+        """A service ended. Its customer moved, unless the last frame had no room for it."""
+        node, target = self._ends(route)
+        customer = self._seats[node][server[1]].customer
+        if target is not None and self._full[target]:
+            self._newly_seated.append(server)
+            self.record("repeated", node, customer, target)
+        else:
+            moves = (self._move(server, target),)
+            self.record("left" if target is None else "moved", node, customer, target, moves)
+
+    def views(self) -> tuple[NodeView, ...]:
+        """Who is at each node, and who is blocked by the nodes that are now full."""
+        self._full = self._state.nodes["full"].tolist()
+        return super().views()
+
+    def _shown_seats(self, node: int) -> tuple[Seat, ...]:
+        here = self._net.nodes[node]
+        onward = [self._ends(route)[1] for route in range(here["first_route"], here["end_route"])]
+        return tuple(
+            self._marked(seat, onward if self._net.redraws else [seat.destination])
+            for seat in self._seats[node]
+        )
+
+    def _marked(self, seat: Seat, options: list[int | None]) -> Seat:
+        """The seat, as blocked if it has a customer all of whose options are full."""
+        full = [node for node in options if node is not None and self._full[node]]
+        if seat is _IDLE or len(full) < len(options):
+            return seat
+        return replace(seat, blocked_toward=full[0], also_toward=tuple(full[1:]))
+
+    def _place_services(self) -> None:
+        """As after service, but a service may start suspended, and may have drawn its route."""
+        if not self._net.draws_first:
+            super()._place_services()
+            return
+        engine, clock = self._engine, self._engine.clock[0]
+        services = (*engine.events[: clock["scheduled"]], *engine.suspended[: clock["suspended"]])
+        routes = {int(service["order"]): service["subject"] for service in services}
+        started = sorted(
+            (self._ends(routes[order])[0], order) for order in routes.keys() - self._servers.keys()
+        )
+        for (_, order), (node, index) in zip(started, sorted(self._newly_seated), strict=True):
+            self._servers[order] = node, index
+            customer = self._seats[node][index].customer
+            self._seats[node][index] = Seat(customer, destination=self._ends(routes[order])[1])
+        self._newly_seated.clear()

@@ -36,12 +36,25 @@ def simulate(
     horizon: float | None = None,
     max_events: int | None = None,
 ) -> Simulation:
-    """Run the network from its start to its first knot, `runs` times over.
+    """Run the network from its start to its first knot, many times over.
 
-    A run is cut short at time `horizon`, or after `max_events` arrivals and services. Left to
-    itself, that budget is generous if a few trial runs end in good time, and otherwise small
-    enough to give up within seconds. The number of `workers` (by default, one for each core)
-    never changes the result.
+    Args:
+        network: Any network.
+        runs: The number of independent runs.
+        seed: Run i depends on the seed and i alone, so more runs extend fewer.
+        workers: The threads, by default one a core. They never change the result.
+        horizon: The time at which a run is cut short.
+        max_events: The arrivals and services after which a run is cut short. By default that is
+            generous if a few trial runs end in good time, and otherwise small enough to give up
+            within seconds.
+
+    Raises:
+        DeadlockError: An option is not valid, or the network is too large to simulate.
+
+    >>> from deadlock_core import presets
+    >>> found = simulate(presets.two_node(), runs=1000, seed=1)
+    >>> found.deadlocked, round(found.mean)
+    (1000, 3)
     """
     workers = checked_workers(workers)
     with portion(0, 0.02):

@@ -94,6 +94,7 @@ def _scene(
     deadlocked = bool(recorder.frames[-1].knot)
     played = Trace(
         frames=tuple(recorder.frames),
+        names=network.names,
         deadlocked=deadlocked,
         shortcut_applies=shortcut_applies(network),
         events=len(steps),

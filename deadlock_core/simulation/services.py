@@ -32,12 +32,9 @@ from deadlock_core.simulation.engine import (
     schedule,
     take_first,
 )
-from deadlock_core.simulation.queue_waits import time_entry, time_exits
+from deadlock_core.simulation.queue_waits import count_arrival, count_move
 from deadlock_core.simulation.statistics import (
-    ARRIVED,
-    TURNED_AWAY,
     is_measuring,
-    source_row,
     update_route,
 )
 from deadlock_core.simulation.streams import exponential, uniform
@@ -83,11 +80,7 @@ def _arrive(engine: Engine, suspended: Records) -> bool:
         arrive(engine.state, node)
         _start_services(engine, suspended, node)
     if is_measuring(statistics):
-        statistics.requests[source_row(statistics, node, NOBODY), ARRIVED] += 1
-        if not joins:
-            statistics.requests[source_row(statistics, node, NOBODY), TURNED_AWAY] += 1
-        elif suspended is None:
-            time_entry(engine, node, NOBODY, clock.now)
+        count_arrival(engine, node, joins, suspended is None)
     return joins
 
 
@@ -142,17 +135,10 @@ def _note_blocking(engine: Engine, route: int) -> None:
 
 @step
 def _note_move(engine: Engine, suspended: Records, route: int, asked: float) -> None:
-    source, target = engine.net.routes[route].source, engine.net.routes[route].target
-    engine.statistics.nodes[source].departures += 1
     if suspended is None:
-        now = engine.clock[0].now
-        if engine.statistics.routes[route].blocked:
-            update_route(engine.statistics, route, now, engine.state.routes[route].blocked)
-        if target != OUTSIDE:
-            time_entry(engine, target, route, asked)
-            # In a cascade the queue is as long as before, though its head has just left it.
-            time_exits(engine, target)
-        time_exits(engine, source)
+        count_move(engine, route, asked)
+    else:
+        engine.statistics.nodes[engine.net.routes[route].source].departures += 1
 
 
 @step

@@ -1,10 +1,12 @@
 """Prepares a network for simulation, and makes the engines that run it."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from deadlock_core.compiled import Records
 from deadlock_core.errors import TooLargeError
 from deadlock_core.model.calendar import CycleParts
 from deadlock_core.model.distributions import SHAPES, fit
@@ -20,6 +22,7 @@ from deadlock_core.simulation.durations import DURATION
 from deadlock_core.simulation.engine import CLOCK, UNDEFINED, Engine
 from deadlock_core.simulation.event_list import ENTRY
 from deadlock_core.simulation.hospital import Timetable
+from deadlock_core.simulation.rate_table import alias_table, new_rate_table
 from deadlock_core.simulation.statistics import Statistics, new_statistics, no_statistics
 from deadlock_core.simulation.streams import STREAM
 from deadlock_core.simulation.timetable import compile_timetable
@@ -53,6 +56,8 @@ class Setup:
 
     Only the `kept` nodes are simulated, unless it is a hospital. Without a `swap` policy a run
     ends at deadlock. `by_patient` runs it by the rules of a hospital, if it is open and under BAS.
+    Measured runs that are `paired` with another network's keep to the event list, whose random
+    numbers serve the same purposes in both.
     """
 
     def __init__(
@@ -62,6 +67,7 @@ class Setup:
         kept: frozenset[int] | None = None,
         swap: str | None = None,
         by_patient: bool = False,
+        paired: bool = True,
     ) -> None:
         SIMULATION_SCOPE.require(network)
         self.network = network
@@ -72,6 +78,12 @@ class Setup:
         else:
             self.net, self.timetable = compile_network(network, kept, swap), None
         self._services = np.array([_service(node) for node in network.nodes], DURATION)
+        self._paired = paired
+        self.is_memoryless = self.timetable is None and not _GILLESPIE_SCOPE.objection(network)
+
+    @cached_property
+    def _aliases(self) -> Records:
+        return alias_table(self.net)
 
     def engine(self, room: int = FIRST_ROOM) -> Engine:
         """An engine that follows an event list, with room for so many customers. See MAX_ROOM."""
@@ -104,17 +116,18 @@ class Setup:
     def fastest_engine(self, room: int = FIRST_ROOM) -> Engine:
         """As `engine`, but by Gillespie's direct method if nothing in the network has a memory."""
         engine = self.engine(room)
-        if self.timetable is not None or _GILLESPIE_SCOPE.objection(self.network):
+        if not self.is_memoryless:
             return engine
-        rates = np.zeros(2 << (len(self.net.nodes) - 1).bit_length())
         unused: dict[str, Any] = {"serving": None, "events": None, "statistics": None}
-        return engine._replace(rates=rates, **unused)
+        rates = new_rate_table(self.net, self._aliases)
+        return engine._replace(rates=rates, streams=np.zeros(1, STREAM), **unused)
 
     def measured_engine(
         self, room: int = FIRST_ROOM, waits: Sequence[float] = (), cycle: CycleParts | None = None
     ) -> Engine:
-        """As `engine`, with statistics: of waits over these times, and through a cycle."""
-        engine = self.engine(room)._replace(statistics=self.statistics(waits, cycle))
+        """An engine with statistics: of waits over these times, and through a cycle."""
+        engine = self.engine(room) if self._paired else self.fastest_engine(room)
+        engine = engine._replace(statistics=self.statistics(waits, cycle))
         if cycle is None:
             return engine
         return engine._replace(hospital=engine.hospital._replace(part_length=cycle.part_length))

@@ -19,6 +19,7 @@ from deadlock_core.simulation.engine import (
     UNDEFINED,
     Engine,
 )
+from deadlock_core.simulation.jump_chain import WALK, JumpChain, jump_chain, walk_some
 from deadlock_core.simulation.loop import advance, begin
 from deadlock_core.simulation.setup import FIRST_ROOM, Setup, events_per_call
 from deadlock_core.simulation.threads import Task, available_cores, complete
@@ -58,12 +59,14 @@ class _Results(NamedTuple):
 
 def simulate_slice(job: Job, start: int, stop: int, workers: int | None = None) -> Slice:
     """Simulate the runs from `start` up to, but not including, `stop`."""
-    setup = Setup(job.network, kept=frozenset(relevant_nodes(job.network)))
+    kept = frozenset(relevant_nodes(job.network))
+    setup = Setup(job.network, kept=kept)
+    table = jump_chain(job.network, kept, setup.net) if setup.is_memoryless else None
     worthwhile = math.ceil((stop - start) * job.max_events / _SMALLEST_PIECE)
     threads = min(workers or available_cores(), available_cores())
     pieces = min(stop - start, worthwhile, 1 if threads == 1 else threads * _PIECES_PER_WORKER)
     edges = [start + (stop - start) * piece // pieces for piece in range(pieces + 1)]
-    return join(complete([_piece(job, setup, *ends) for ends in pairwise(edges)], workers))
+    return join(complete([_piece(job, setup, table, *ends) for ends in pairwise(edges)], workers))
 
 
 def join(slices: Sequence[Slice]) -> Slice:
@@ -76,14 +79,28 @@ def join(slices: Sequence[Slice]) -> Slice:
     )
 
 
-def _piece(job: Job, setup: Setup, start: int, stop: int) -> Task[Slice]:
-    runs, room = stop - start, FIRST_ROOM
+def _piece(job: Job, setup: Setup, table: JumpChain | None, start: int, stop: int) -> Task[Slice]:
+    runs = stop - start
     results = _Results(
         times=np.zeros(runs),
         endings=np.zeros(runs, np.int8),
         knots=np.zeros((runs, math.ceil(len(job.network.nodes) / 8)), np.uint8),
         events=np.zeros(1, np.int64),
     )
+    yield from _walks(job, table, start, results) if table else _runs(job, setup, start, results)
+    return Slice(results.times, results.endings, _count_knots(results), int(results.events[0]))
+
+
+def _walks(job: Job, table: JumpChain, start: int, results: _Results) -> Task[None]:
+    walk, runs, done = np.zeros(1, WALK), len(results.times), 0
+    limits = float(job.horizon or math.inf), job.max_events, _SMALLEST_PIECE
+    while done < runs:
+        done = walk_some(table, walk, results, np.uint64(job.seed), start, done, *limits)
+        yield (done + int(walk["events"][0]) / job.max_events) / runs
+
+
+def _runs(job: Job, setup: Setup, start: int, results: _Results) -> Task[None]:
+    runs, room = len(results.times), FIRST_ROOM
     engine = setup.fastest_engine(room)
     seed, horizon = np.uint64(job.seed), job.horizon or math.inf
     done, fresh = 0, True
@@ -96,7 +113,6 @@ def _piece(job: Job, setup: Setup, start: int, stop: int) -> Task[Slice]:
             room = setup.more_room(engine, room)
             engine = setup.fastest_engine(room)
         yield min(1.0, (done + int(engine.clock["events"][0]) / job.max_events) / runs)
-    return Slice(results.times, results.endings, _count_knots(results), int(results.events[0]))
 
 
 @lean_kernel

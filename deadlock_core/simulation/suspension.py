@@ -4,21 +4,22 @@ A suspended service is later resumed where it stopped.
 """
 
 from deadlock_core.compiled import Records, step
+from deadlock_core.rules.compiled_network import OUTSIDE
 from deadlock_core.rules.events import is_open
 from deadlock_core.simulation.durations import duty_until
 from deadlock_core.simulation.engine import Engine, end_of_work, measure, schedule
 from deadlock_core.simulation.event_list import push
-from deadlock_core.simulation.statistics import update_route
+from deadlock_core.simulation.statistics import is_measuring, update_route
 
 
 @step
 def follow_full_nodes(engine: Engine, suspended: Records) -> None:
-    """Suspend the services toward full nodes, resume the others, and measure every node."""
+    """Suspend the services toward full nodes, resume the others, and measure what changed."""
     if engine.net.suspends and engine.state.outcome[0].changes:
         _suspend_the_blocked(engine, suspended)
         _resume_the_others(engine, suspended)
-    for node in range(len(engine.statistics.nodes)):
-        _measure(engine, node)
+    if is_measuring(engine.statistics):
+        _measure_changes(engine)
 
 
 @step
@@ -55,6 +56,24 @@ def _resume_the_others(engine: Engine, suspended: Records) -> None:
             schedule(engine, end, entry.order, entry.subject)
             clock.suspended -= 1
             suspended[position] = suspended[clock.suspended]
+
+
+@step
+def _measure_changes(engine: Engine) -> None:
+    """Measure the nodes whose customers have changed, or whose routes have opened or closed."""
+    net, state = engine.net, engine.state
+    if state.outcome[0].effects == 0:  # The start, or an arrival
+        for node in range(len(net.nodes)):
+            _measure(engine, node)
+        return
+    moved = net.routes[state.effects[0].route]
+    _measure(engine, moved.source)
+    if moved.target != OUTSIDE:
+        _measure(engine, moved.target)
+    for route in range(len(net.routes) if state.outcome[0].changes else 0):
+        target = net.routes[route].target
+        if target != OUTSIDE and state.nodes[target].full != state.nodes[target].was_full:
+            _measure(engine, net.routes[route].source)
 
 
 @step

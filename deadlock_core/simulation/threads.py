@@ -21,15 +21,19 @@ def available_cores() -> int:
 
 
 def complete(tasks: Sequence[Task[Result]], workers: int | None) -> list[Result]:
-    """The results of the tasks, in order. The calling thread reports their progress."""
+    """The results of the tasks, in order. The calling thread reports their progress.
+
+    The tasks pause for as long as a report takes, so a listener that waits holds up all the work.
+    """
     shares = [0.0] * len(tasks)
     results: dict[int, Result] = {}
-    waiting, stop = iter(range(len(tasks))), threading.Event()
+    waiting, stop, going = iter(range(len(tasks))), threading.Event(), threading.Event()
+    going.set()
 
     def work() -> None:
         for index in waiting:  # All threads share this iterator.
             try:
-                while not stop.is_set():
+                while going.wait() and not stop.is_set():
                     shares[index] = max(shares[index], next(tasks[index]))
             except StopIteration as end:
                 shares[index], results[index] = 1.0, end.value
@@ -42,8 +46,11 @@ def complete(tasks: Sequence[Task[Result]], workers: int | None) -> list[Result]
             done, pending = wait(pending, timeout=0.05, return_when=FIRST_EXCEPTION)
             for future in done:
                 future.result()
+            going.clear()
             report(sum(shares) / max(1, len(shares)))
+            going.set()
         return [results[index] for index in range(len(tasks))]
     finally:
         stop.set()
+        going.set()
         pool.shutdown(wait=False)

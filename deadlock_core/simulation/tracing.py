@@ -1,10 +1,12 @@
 """One simulated run, recorded event by event."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from deadlock_core.errors import AccuracyError, TooLargeError
+from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Vacation
 from deadlock_core.model.options import (
@@ -31,7 +33,7 @@ from deadlock_core.simulation.engine import (
 from deadlock_core.simulation.frames import MAX_CUSTOMERS, FrameRecorder
 from deadlock_core.simulation.hospital_recorder import HospitalRecorder
 from deadlock_core.simulation.loop import advance, begin
-from deadlock_core.simulation.recorder import Recorder
+from deadlock_core.simulation.recorder import BeforeServiceRecorder, Recorder
 from deadlock_core.simulation.setup import Setup, events_per_call
 
 MAX_SERVERS = 500
@@ -47,9 +49,21 @@ def trace(
     tail: int = 200,
     max_events: int = 2_000_000,
 ) -> Trace:
-    """One run, with a frame for each of its first `head` events and last `tail` before deadlock.
+    """One run to deadlock, event by event.
 
-    The search for deadlock gives up after `max_events` arrivals and services.
+    Args:
+        network: Any network.
+        seed: Fixes the run.
+        head, tail: How many of the first events, and of the last before deadlock, get a frame.
+        max_events: The arrivals and services after which the search for deadlock gives up.
+
+    Raises:
+        DeadlockError: An option is not valid, or the network is one that cannot be traced.
+
+    >>> from deadlock_core import presets
+    >>> run = trace(presets.two_node(), seed=3, head=2, tail=1)
+    >>> run.deadlocked, [frame.event for frame in run.frames]
+    (True, ['start', 'arrived', 'left', 'skipped', 'blocked'])
     """
     seed = checked_seed(seed)
     head, tail = whole("head", head, 0, MAX_KEPT), whole("tail", tail, 1, MAX_KEPT)
@@ -57,10 +71,12 @@ def trace(
     DIGRAPH_SCOPE.require(network)
     _require_few_servers(network, MAX_SERVERS)
     never = why_never(network)
-    engine = Setup(network).engine(MAX_CUSTOMERS)
+    setup = Setup(network)
+    engine = setup.engine(MAX_CUSTOMERS)
     begin(engine, np.uint64(seed), 0)
     with portion(0, 0.3):
         _skip_to(engine, min(head, max_events) if never else max_events)
+    setup.require_defined(engine)
     end = engine.clock[0].copy()
     events, deadlocked = int(end["events"]), bool(end["status"] == DEADLOCKED)
     if not end["now"] < LONGEST_TIME:
@@ -68,7 +84,8 @@ def trace(
     skipped = max(0, events - head - tail) if deadlocked else 0
 
     begin(engine, np.uint64(seed), 0)
-    recorder = (Recorder if engine.hospital is None else HospitalRecorder)(network, engine)
+    counting = Recorder if network.mechanism.after_service else BeforeServiceRecorder
+    recorder = (counting if engine.hospital is None else HospitalRecorder)(network, engine)
     with portion(0.3, 0.5):
         _record(
             network,
@@ -84,6 +101,7 @@ def trace(
             _record(network, engine, recorder, "skipped", tail)
     return Trace(
         frames=tuple(recorder.frames),
+        names=network.names,
         deadlocked=deadlocked,
         shortcut_applies=shortcut_applies(network),
         events=events,
@@ -102,7 +120,7 @@ def trace_from(
     """
     (start,), events = checked_times("start", [start], 1, 1), whole("events", events, 1, MAX_KEPT)
     require_choice("swap", swap, POLICIES)
-    DIGRAPH_SCOPE.require(network)
+    replace(DIGRAPH_SCOPE, mechanisms=(BAS,), method="a run with swaps").require(network)
     _require_few_servers(network, MAX_CUSTOMERS)
     engine = Setup(network, swap=swap, by_patient=True).engine(MAX_CUSTOMERS)
     begin(engine, np.uint64(checked_seed(seed)), 0)
@@ -120,9 +138,8 @@ def trace_from(
     with portion(0.5, 1):
         _record(network, engine, recorder, "start", events)
     reason = "Blocked patients swap beds, so there is no deadlock."
-    return Trace(
-        tuple(recorder.frames), False, False, recorder.number, recorder.time, reason=reason
-    )
+    frames, events = tuple(recorder.frames), recorder.number
+    return Trace(frames, False, False, events, recorder.time, reason=reason, names=network.names)
 
 
 def _require_few_servers(network: Network, most: int) -> None:
@@ -158,9 +175,7 @@ def _record(
     recorder.restart(first)
     for done in range(events):
         advance(engine, math.inf, recorder.number + 1)
-        if clock["events"] == recorder.number or (
-            engine.hospital and clock["status"] == OUT_OF_ROOM
-        ):
+        if clock["events"] == recorder.number or clock["status"] == OUT_OF_ROOM:
             return
         _record_vacations(recorder, vacations, float(clock["now"]))
         recorder.time = max(float(clock["now"]), recorder.time if engine.hospital else 0.0)

@@ -46,15 +46,14 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit",
         type=float,
-        default=DEFAULT_TIME_LIMIT,
         metavar="SECONDS",
-        help="settle for the best found by then (default: %(default)g)",
+        help=f"settle for the best found by then (default: {DEFAULT_TIME_LIMIT:g})",
     )
     parser.add_argument(
         "--places", type=int, metavar="N", help="add up to N places, for the highest throughput"
     )
-    parser.add_argument("--effort", type=float, default=1, help="multiplies the work of --places")
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="for --places; default: 0")
+    parser.add_argument("--effort", type=float, help="multiplies the work of --places")
+    parser.add_argument("--seed", type=int, metavar="S", help="for --places; default: 0")
     parser.add_argument("--output", metavar="FILE", help="save the network with the new capacities")
 
 
@@ -64,6 +63,8 @@ def run(options: Namespace) -> None:
     if options.places is not None:
         _place(network, freedom, options)
         return
+    if options.effort is not None or options.seed is not None:
+        raise DeadlockError("--effort and --seed serve only --places. Give that too.")
     with progress_bar():
         allocation = allocate_buffers(
             network,
@@ -71,7 +72,7 @@ def run(options: Namespace) -> None:
             from_scratch=options.from_scratch,
             costs=dict(options.cost),
             limits=dict(options.limit),
-            time_limit=options.time_limit,
+            time_limit=DEFAULT_TIME_LIMIT if options.time_limit is None else options.time_limit,
         )
     if options.output:
         save_network(apply_allocation(network, allocation), options.output)
@@ -86,6 +87,9 @@ def run(options: Namespace) -> None:
 def _place(network: Network, freedom: DeadlockFreedom, options: Namespace) -> None:
     if options.cost:
         raise DeadlockError("--places counts every place as one, so it cannot honour --cost.")
+    if options.time_limit is not None:
+        raise DeadlockError("--places cannot honour --time-limit. Lower its --effort instead.")
+    seed, effort = options.seed or 0, 1 if options.effort is None else options.effort
     with progress_bar():
         best = place_buffers(
             network,
@@ -93,8 +97,8 @@ def _place(network: Network, freedom: DeadlockFreedom, options: Namespace) -> No
             population=options.population,
             from_scratch=options.from_scratch,
             limits=dict(options.limit),
-            seed=options.seed,
-            effort=options.effort,
+            seed=seed,
+            effort=effort,
         )
     if options.output:
         save_network(best.network, options.output)
@@ -113,12 +117,14 @@ def _place(network: Network, freedom: DeadlockFreedom, options: Namespace) -> No
         )
         for point in best.curve
     ]
-    print_table(("Places added", *network.names, "Throughput", "Best"), rows)
-    print(f'\nEach row gives capacities that are safe, and the throughput of "{network.names[0]}".')
+    print_table(("Extra places", *network.names, "Throughput", "Best"), rows)
+    print(f'\nUnder each node is its capacity. The throughput is that of "{network.names[0]}".')
+    if unused := best.places - sum(best.added):
+        print(f"The last leaves {counted(unused, 'place')} unused, as more were found not to help.")
     if not best.proved:
         print("A best that is only found may be beaten: --effort searches for longer.")
     if any(point.throughput.kind == "simulated" for point in best.curve):
-        print(f"Figures with ± are simulated, from seed {options.seed}, with 95% intervals.")
+        print(f"Figures with ± are simulated, from seed {seed}, with 95% intervals.")
 
 
 def _content(point: Placement) -> dict[str, object]:

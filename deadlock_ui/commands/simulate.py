@@ -9,7 +9,7 @@ from deadlock_ui.terminal import (
     add_file_arguments,
     network_from,
     print_json,
-    print_table,
+    print_knot_shares,
     progress_bar,
 )
 
@@ -84,7 +84,4 @@ def _print_chance(network: Network, answer: Simulation, horizon: float | None) -
 def _print_knots(answer: Simulation) -> None:
     runs, events = counted(answer.runs, "run"), counted(answer.events, "event")
     print(f"Simulated: {runs}, {events}, seed {answer.seed}.")
-    if answer.knots:
-        print()
-        rows = [(", ".join(knot.nodes), percent(knot.probability)) for knot in answer.knots]
-        print_table(("Knot", "Share of runs"), rows)
+    print_knot_shares(answer)

@@ -95,7 +95,7 @@ def run(options: Namespace) -> None:
 
 
 def _content(network: Network, node: NodeMeasures, waits: list[str]) -> dict[str, Any]:
-    content: dict[str, Any] = waits_as_typed(asdict(node), waits)
+    content: dict[str, Any] = {"name": node.name} | waits_as_typed(asdict(node), waits)
     if not network.mechanism.after_service:
         content["waits_over"] = None
     return content | {"response_time": node.response_time, "blocking_delay": node.blocking_delay}

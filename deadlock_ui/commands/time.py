@@ -19,6 +19,7 @@ from deadlock_ui.terminal import (
     add_file_arguments,
     network_from,
     print_json,
+    print_knot_shares,
     print_table,
     progress_bar,
 )
@@ -64,7 +65,8 @@ def run(options: Namespace) -> None:
         distribution = deadlock_distribution(network, **how) if options.at and not at else None
         if distribution:
             chances = distribution.cdf(options.at)
-        spread = [] if options.json else _spread(network, answer, distribution, options)
+        solved = answer.kind != "simulated" and not options.json
+        spread = _spread(network, answer, distribution, options) if solved else []
     if options.json:
         print_json(asdict(answer) | {"cdf": chances})
         return
@@ -102,12 +104,7 @@ def _print_estimate(network: Network, answer: TimeToDeadlock, times: Sequence[fl
                 for time, it in zip(times, answer.chances, strict=True)
             ],
         )
-    knots = sorted(answer.knots, key=lambda knot: -knot.probability)
-    rows = [(", ".join(k.nodes), percent(k.probability, 2)) for k in knots if k.probability >= 0.01]
-    if len(rows) < len(knots):
-        rows.append(("Any other", "under 1% each"))
-    print()
-    print_table(("Knot", "Estimated share"), rows)
+    print_knot_shares(answer, least=0.01)
 
 
 def _summary(network: Network, answer: TimeToDeadlock) -> list[str]:

@@ -1,8 +1,7 @@
 """The editor's columns and lists, each derived from a row of the model's table of fields."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from dataclasses import field as default
+from dataclasses import dataclass, field as default, replace
 from functools import cached_property
 from typing import Any, Literal
 

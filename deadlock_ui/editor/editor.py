@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, Network
@@ -22,7 +22,8 @@ from deadlock_ui.editor.writing import draft_of, with_kept_numbers_shown
 from deadlock_ui.framework.controls import aria, button, data, widget
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.packing import pack, unpack
-from deadlock_ui.framework.parts import Children, hint, notice
+from deadlock_ui.framework.parts import Children, hint
+from deadlock_ui.framework.regions import Region
 from deadlock_ui.upload.records import RECORDS_OFFER
 from deadlock_ui.upload.upload import Upload
 
@@ -57,13 +58,8 @@ class Editor:
         self.sheet, self.followers, self._resets = sheet, followers, resets
         self._vocabulary, self._example = vocabulary, example
         self.upload = Upload(self, vocabulary.noun)
-        callback(Output(f"{name}-verdict", "children"), Input("view", "data"))(self._judge)
-        callback(
-            Output(f"{name}-reply", "children"),
-            Input(f"{name}-request", "data"),
-            State("view", "data"),
-            prevent_initial_call=True,
-        )(self._reply)
+        self._verdict = Region(f"{name}-verdict", self._judge)
+        Region(f"{name}-reply", self._reply)
 
     def values(self, network: Network) -> dict[str, str]:
         """The values of a link that has this network in the editor."""
@@ -112,9 +108,7 @@ class Editor:
                 hint(self._vocabulary.help),
                 self._file_buttons(),
                 html.Div(id=f"{self.name}-reply", className="editor-reply"),
-                html.Div(id=f"{self.name}-verdict", hidden=True),
-                # A store with no data would repeat its last request when the page is built again.
-                dcc.Store(f"{self.name}-request", data={}),
+                self._verdict.following_link(hidden=True),
                 self.upload(),
             ],
             className="editing stack",
@@ -156,8 +150,7 @@ class Editor:
             parts.append(html.Span(RECORDS_OFFER, className="hint"))
         return html.Div(parts, className="row")
 
-    def _judge(self, view: Any) -> Children:
-        link = Link(view)
+    def _judge(self, link: Link, _: object) -> Children:
         reading = self.read(link)
         verdict = reading and {
             "editor": self.name,
@@ -169,11 +162,8 @@ class Editor:
         }
         return verdict and widget("editorVerdict", verdict)
 
-    def _reply(self, request: Any, view: Any) -> Children:
-        try:
-            name, spec = self._serve(request if isinstance(request, dict) else {}, Link(view))
-        except DeadlockError as error:
-            return notice(str(error), "warning")
+    def _reply(self, link: Link, request: Any) -> Children:
+        name, spec = self._serve(request if isinstance(request, dict) else {}, link)
         return widget(name, spec | {"at": time.time()}, hidden=True)
 
     def _serve(self, request: dict[str, Any], link: Link) -> tuple[str, dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""Files that the editor saves, which travel as base 64 in its callback."""
+"""Files that the editor saves, which travel as base 64 in its reply."""
 
 import base64
 import re

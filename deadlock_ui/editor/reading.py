@@ -53,7 +53,7 @@ def read(draft: Draft, vocabulary: Vocabulary) -> Reading:
             network = Network(**fields)
         except NetworkError as error:
             reader.problems[reader.place_of(error.location)] = _reworded(str(error), vocabulary)
-    notes = notes_on(network, draft) if network and not vocabulary.closed else {}
+    notes = notes_on(network, draft) if network and vocabulary.noun == "unit" else {}
     return Reading(draft, network, reader.problems, reader.notes | notes)
 
 
@@ -190,7 +190,8 @@ class _Reader:
         if len(self.problems) == before:
             self._attempt(place, _check_probabilities if closed else _check_shares, shares.values())
         if len(self.problems) == before and not closed:
-            self.notes[place] = f"{100 * exit_share(tuple(shares.values())):.6g}% go home"
+            where = "go home" if self.vocabulary.noun == "unit" else "leave"
+            self.notes[place] = f"{100 * exit_share(tuple(shares.values())):.6g}% {where}"
         return [shares.get(target, 0.0) for target in range(len(self._names))]
 
     def _check_names(self, rows: list[Row], prefix: str, noun: str) -> None:

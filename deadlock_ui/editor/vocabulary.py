@@ -1,4 +1,4 @@
-"""What the editor shows, and in which words: a hospital planner's, or those of closed networks.
+"""What the editor shows, and in which words: a hospital planner's, or those of queueing theory.
 
 A column follows from its field's declaration. This file only places columns and rewords them.
 A field of a node that it does not place appears under the planner's last topic, "More".
@@ -274,4 +274,21 @@ CLOSED = Vocabulary(
     routes="Routing",
     help="A node's capacity counts its servers, and either may be “unlimited”. The routing from "
     "each node adds up to 1; fractions such as 1/3 are exact.",
+)
+
+OPEN = Vocabulary(
+    noun="node",
+    closed=False,
+    settings=(CLOSED.settings[0], PLANNER.settings[1], CLOSED.settings[2]),
+    columns=(
+        CLOSED.columns[0],
+        _node("arrival_rate", label="Arrival rate", new="0", placeholder="0"),
+        CLOSED.columns[3],
+        CLOSED.columns[1],
+        _node("queue_capacity", label="Queue places", new="0", placeholder="0"),
+        *CLOSED.columns[4:],
+    ),
+    routes="Routing",
+    help="Servers and queues may be “unlimited”. Whatever a node does not send on leaves the "
+    "network. Baulking and vacations are added beside the sliders.",
 )

@@ -8,8 +8,7 @@ from pydantic import BaseModel
 
 from deadlock_core import Network, NetworkError
 from deadlock_core.formats.quantities import time_unit_named
-from deadlock_core.model.fields import in_use
-from deadlock_core.model.fields import written as as_in_file
+from deadlock_core.model.fields import in_use, written as as_in_file
 from deadlock_ui.editor import cells
 from deadlock_ui.editor.columns import Column, Table, Vocabulary
 from deadlock_ui.editor.draft import Draft, Row

@@ -1,25 +1,21 @@
 """Charts as plain Plotly dictionaries, which cost nothing to build, and the card around one."""
 
-import html as markup
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from dash import html
 from dash.development.base_component import Component
 
+from deadlock_core.results.style import plain as plain
 from deadlock_ui.framework.controls import data, widget
 from deadlock_ui.framework.parts import Children
 
 Plot = dict[str, Any]
+Value = TypeVar("Value")
 
 # These are the colours of a downloaded image. On the page, the style sheet follows the theme.
 _INK, _GRID = "#343a40", "#e9ecef"
-
-
-def plain(text: str) -> str:
-    """Text that Plotly shows as it is, rather than as markup or a template."""
-    return markup.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def spans_decades(values: Iterable[float | None]) -> bool:
@@ -76,6 +72,7 @@ def figure(traces: Sequence[Plot], x: Plot, y: Plot, *, height: int = 300, **lay
     """A figure in the house style.
 
     With `meta={"click": KEY}`, a click sets that key of the link to the x of the nearest point.
+    With a pair of keys, it sets the second to the y.
     With `meta={"zoom": [FROM, TO]}`, zooming sets those keys to the ends of the x axis.
     """
     return {
@@ -131,3 +128,10 @@ def chart(
 def chart_grid(charts: Sequence[Component], *, wide: bool = False) -> Component:
     """Charts side by side, as many as fit."""
     return html.Div(list(charts), className="chart-grid wide" if wide else "chart-grid")
+
+
+def thinned(values: Sequence[Value], most: int) -> list[Value]:
+    """At most `most` of the values, evenly spread from the first to the last."""
+    if len(values) <= most:
+        return list(values)
+    return [values[round(step * (len(values) - 1) / (most - 1))] for step in range(most)]

@@ -61,7 +61,7 @@ def widget(name: str, spec: object, className: str = "", **attributes: Any) -> C
     """An element that `deadlock.widgets[name]`, in the assets, draws from plain data."""
     content = json.dumps(spec, separators=(",", ":"), allow_nan=False)
     marks = data(widget=name, spec=content)
-    # The key keeps React from reusing the element, with what was drawn in it, for something else.
+    # The key keeps the element, with what was drawn in it, from being reused for something else.
     return html.Div(className=className or name, key=name, **marks, **attributes)
 
 

@@ -10,6 +10,8 @@ from deadlock_core.model.routing import exit_share
 from deadlock_ui.framework.colours import node_colour
 from deadlock_ui.framework.controls import widget
 
+_MOST_NODES_IN_DETAIL = 4
+
 
 def diagram_spec(network: Network) -> dict[str, Any]:
     """The stations and routes of a network."""
@@ -38,6 +40,13 @@ def diagram_spec(network: Network) -> dict[str, Any]:
 def diagram(network: Network) -> Component:
     """The network with its queue places, servers, rates and routes."""
     return widget("diagram", diagram_spec(network))
+
+
+def legible_diagram(network: Network) -> Component:
+    """The diagram or, for a large network in a small space, only its named nodes and routes."""
+    if len(network.nodes) <= _MOST_NODES_IN_DETAIL:
+        return diagram(network)
+    return widget("outline", diagram_spec(network), "diagram outline")
 
 
 def thumbnail(network: Network) -> Component:

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import dash
-from dash import Input, Output, callback, dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from deadlock_ui.framework.controls import aria, widget
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.parts import Children, notice
+from deadlock_ui.framework.regions import region
 
 Builder = Callable[[Link], Children]
 
@@ -44,8 +45,7 @@ def register_page(
         layout = [
             html.Div([html.H1(heading), html.P(lead)], className="intro"),
             widget("page", path, hidden=True),
-            dcc.Store("address"),
-            html.Div(html.P("Loading…", className="hint"), id="body"),
+            html.Div(id="body", disable_n_clicks=True),
         ]
         dash.register_page(
             module,
@@ -75,18 +75,11 @@ def workbench(controls: Children, answer: Children, *details: Children) -> Compo
     )
 
 
-def connect_pages() -> None:
-    """Add the callback that builds the body of any page from its address."""
-    callback(Output("body", "children"), Input("address", "data"), prevent_initial_call=True)(
-        open_address
-    )
-
-
-def open_address(address: Any) -> Children:
+@region("body")
+def page_body(link: Link, address: Any) -> Children:
     """The body of the page at an address, below a notice for each problem with its link."""
     if not isinstance(address, dict) or str(address.get("page")) not in _builders:
-        return dash.no_update
-    link = Link(address.get("values"))
+        return None
     body = _builders[address["page"]](link)
     unknown = [key[:40] for key, value in link.given.items() if value and key not in link.used]
     problems = list(link.problems.values())[:_MOST_PROBLEMS]
@@ -98,8 +91,6 @@ def open_address(address: Any) -> Children:
     form = {"values": values, "live": link.live, "carried": link.carried, "valid": not problems}
     return [
         widget("form", form | {"at": time.time()}, hidden=True),
-        dcc.Store("view", data=values),
-        dcc.Store("tab", data=address.get("tab")),
         html.Div([notice(problem, "warning") for problem in problems], id="problems"),
         html.Div(body, className="stack"),
     ]

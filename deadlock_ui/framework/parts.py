@@ -41,6 +41,11 @@ def provenance(kind: str, detail: str) -> Component:
     return html.P([badge, " ", detail], className="hint")
 
 
+def provisional() -> Component:
+    """The mark of figures that a longer simulation is about to replace."""
+    return provenance("provisional", "From a short simulation, with 95% intervals. Refining…")
+
+
 def facts(*items: tuple[str, Children] | tuple[str, Children, str]) -> Component:
     """A row of figures, each with a label above it and perhaps a remark below."""
     return html.Dl(

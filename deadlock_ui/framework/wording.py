@@ -1,23 +1,14 @@
 """Numbers, durations and lists as people read them."""
 
+import math
 from collections.abc import Sequence
 
-from deadlock_core import SteadyState, TimeToDeadlock
+from deadlock_core import Simulation, SteadyState, TimeToDeadlock
+from deadlock_core.results.style import number as number
+from deadlock_core.results.time import Knot
 
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-BEYOND_RANGE = "more than 10^300"
-
-
-def number(value: float, digits: int = 3) -> str:
-    """A value to so many significant figures: `3.83`, `12,300` or `6.20 × 10²⁴`."""
-    if value == 0:
-        return "0"
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    power = int(exponent)
-    if -3 <= power < 6:
-        return f"{float(f'{mantissa}e{power}'):,.{max(0, digits - 1 - power)}f}"
-    return f"{mantissa} × 10{str(power).translate(_SUPERSCRIPT)}"
+BEYOND_RANGE = "more than 10³⁰⁰"
 
 
 def percent(share: float, digits: int = 3) -> str:
@@ -26,6 +17,15 @@ def percent(share: float, digits: int = 3) -> str:
         return "100%"
     text = number(100 * share, digits)
     return f"over 99{'.' * (digits > 2)}{'9' * (digits - 2)}%" if text[:3] == "100" else f"{text}%"
+
+
+def knot_shares(found: TimeToDeadlock | Simulation) -> list[tuple[Knot, str, str]]:
+    """The knots, likeliest first, each with its share and, if that is simulated, its interval."""
+    rows = [(knot, percent(knot.probability), "") for knot in found.knots]
+    for place, (low, high) in enumerate(found.knot_intervals):
+        knot, ends = found.knots[place], (math.floor(1000 * low) / 10, math.ceil(1000 * high) / 10)
+        rows[place] = knot, percent(knot.probability, 2), "{:g}% to {:g}%".format(*ends)
+    return sorted(rows, key=lambda row: -row[0].probability)
 
 
 def units(time_unit: str | None) -> str:

@@ -1,12 +1,12 @@
 """Admission control: keeps slower jobs, such as sweeps, from delaying the fastest ones."""
 
 import statistics
-import threading
 import time
 from collections import defaultdict, deque
 
 from deadlock_ui.jobs.job import Job
 
+_INSTANT_SECONDS = 0.005
 _CHEAP_SECONDS = 0.02
 _LONGEST_WAIT = 0.5
 _REMEMBERED = 15
@@ -23,26 +23,26 @@ class AdmissionControl:
     def __init__(self) -> None:
         self._costs: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_REMEMBERED))
         self._costly: set[str] = set()
-        self._running: dict[int, tuple[str, float]] = {}
-        self._latest_costly = (0, 0.0)
+        self.instant: set[str] = set()
+        """The functions whose jobs mostly take a few milliseconds."""
+        self._latest_costly = ("", 0.0)
 
     def admits(self, job: Job[object]) -> bool:
         """Whether a job may start now."""
         return job.name not in self._costly or time.monotonic() > self._latest_costly[1]
 
     def begin(self, job: Job[object]) -> None:
-        """Record that this thread starts a job."""
-        self._running[threading.get_ident()] = (job.name, time.thread_time())
+        """Record that a job starts."""
         if job.name in self._costly:
-            self._latest_costly = (threading.get_ident(), time.monotonic() + _LONGEST_WAIT)
+            self._latest_costly = (job.key, time.monotonic() + _LONGEST_WAIT)
 
-    def end(self) -> None:
-        """Record that this thread has finished its job, and what that cost."""
-        name, start = self._running.pop(threading.get_ident())
-        self._costs[name].append(time.thread_time() - start)
-        costly = (
-            len(self._costs[name]) > 2 and statistics.median(self._costs[name]) > _CHEAP_SECONDS
-        )
-        (self._costly.add if costly else self._costly.discard)(name)
-        if self._latest_costly[0] == threading.get_ident():
-            self._latest_costly = (0, 0.0)
+    def end(self, job: Job[object], cost: float) -> None:
+        """Record that a job has ended, after so many seconds of processor time."""
+        costs = self._costs[job.name]
+        costs.append(cost)
+        if len(costs) > 2:
+            usual = statistics.median(costs)
+            (self._costly.add if usual > _CHEAP_SECONDS else self._costly.discard)(job.name)
+            (self.instant.add if usual < _INSTANT_SECONDS else self.instant.discard)(job.name)
+        if self._latest_costly[0] == job.key:
+            self._latest_costly = ("", 0.0)

@@ -30,6 +30,7 @@ class Job(Generic[Result]):
     arguments: tuple[Any, ...]
     options: dict[str, Any]
     long: bool
+    divided: bool = False
 
     @property
     def name(self) -> str:
@@ -60,6 +61,16 @@ def long(
 ) -> Job[Result]:
     """A job that takes seconds or more. The function must be importable by its name."""
     return Job(function, arguments, options, long=True)
+
+
+def divided(
+    function: Callable[Arguments, Result], *arguments: Arguments.args, **options: Arguments.kwargs
+) -> Job[Result]:
+    """A job whose pieces run side by side: each call that it hands to `run_calls` is a long job.
+
+    The function itself runs again at every poll, so it must do little besides.
+    """
+    return Job(function, arguments, options, long=True, divided=True)
 
 
 @cache

@@ -4,70 +4,42 @@ import os
 import sys
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from deadlock_core import DeadlockError, watch_progress
 from deadlock_ui.jobs import cache
 from deadlock_ui.jobs.admission import AdmissionControl
 from deadlock_ui.jobs.job import Job, JobFailed, for_the_user
+from deadlock_ui.jobs.scheduling import Submission, in_order
+from deadlock_ui.jobs.visitors import NEWCOMERS, Watcher
 
-WATCH_TIMEOUT = 10.0
-"""The seconds after which a watcher who has not asked again counts as gone."""
 MAX_SECONDS = 600.0
 MAX_JOBS = 2000
 MAX_JOBS_PER_VISITOR = 200
+MAX_PAUSED = 12
+"""A paused job keeps its memory. With more of them, the youngest starts again later."""
+_SLICE = 0.25
 _RECHECK_SECONDS = 0.25
-
-
-class Watcher(NamedTuple):
-    """Who waits for a job: one panel in one tab of a visitor's browser."""
-
-    visitor: str
-    panel: str
-
-    @classmethod
-    def of(cls, tab: object, panel: str) -> "Watcher":
-        """The watcher for a panel. A tab identifies itself as `visitor:window`."""
-        visitor, _, window = str(tab)[:100].partition(":")
-        return cls(visitor, f"{window}:{panel}")
+_RELAYS_PER_THREAD = 16
+_WORTH_A_FILE = 0.02
+"""In seconds of processor time."""
 
 
 class Abandoned(BaseException):
-    """Raised inside a job that nobody waits for. `except Exception` cannot swallow it."""
+    """Raised inside a job that is to stop. `except Exception` cannot swallow it."""
 
 
 class _Overdue(BaseException):
     """Raised inside a job after `MAX_SECONDS`. Code that catches refusals must not catch this."""
 
 
-@dataclass
-class Submission:
-    """A job in the pool, with its watchers and progress, and finally its result or error."""
-
-    job: Job[Any]
-    visitor: str
-    watchers: dict[Watcher, float] = field(default_factory=dict)
-    started: float | None = None
-    share: float = 0.0
-    done: threading.Event = field(default_factory=threading.Event)
-    result: Any = None
-    error: Exception | None = None
-    running: bool = False
-    """This stays true after `done` is set, until the result has been cached."""
-
-    def watched(self, now: float) -> bool:
-        """Whether anybody still waits for it."""
-        return any(now - seen < WATCH_TIMEOUT for seen in list(self.watchers.values()))
-
-
 class JobPool:
-    """Fair-share scheduling: the visitor with the fewest running jobs goes next.
+    """Runs so many jobs at a time, in time slices. No visitor gets more than half of the threads.
 
-    No visitor gets more than half of the threads.
+    A job that reports its progress after the end of its slice pauses there, if another is more
+    deserving.
     """
 
     def __init__(
@@ -75,44 +47,45 @@ class JobPool:
         threads: int,
         *,
         low_priority: bool = False,
-        run: Callable[[Job[Any]], Any] = Job.run,
+        cached: bool = True,
         admission: AdmissionControl | None = None,
     ) -> None:
-        self._admission = admission
-        self._run, self._low_priority = run, low_priority
-        self._size = self._threads = 0
+        self._low_priority, self._cached, self._admission = low_priority, cached, admission
+        self._size, self._allowance = threads, max(1, threads // 2)
         self._submissions: dict[str, Submission] = {}
-        self._running: Counter[str] = Counter()
+        self._running: set[Submission] = set()
         self._changed = threading.Condition()
-        self.resize(threads)
 
-    def resize(self, threads: int) -> None:
-        """Set the number of jobs that may run at once. Running jobs are not stopped."""
-        with self._changed:
-            if threads > self._size:
-                self._changed.notify_all()
-            self._size = threads
-            while self._threads < threads:
-                threading.Thread(target=self._serve, daemon=True).start()
-                self._threads += 1
+    def load(self) -> int:
+        """How many jobs are running."""
+        return len(self._running)
 
-    def busy(self) -> bool:
-        """Whether any job is running."""
-        return bool(self._running)
+    def __contains__(self, job: Job[Any]) -> bool:
+        return job.key in self._submissions
 
-    def watch(self, watcher: Watcher, job: Job[Any]) -> Submission:
-        """Register a watcher's interest in a job, and submit the job unless the pool has it."""
+    def watch(self, watcher: Watcher, job: Job[Any], owner: Watcher | None = None) -> Submission:
+        """Register a watcher's interest in a job, and submit the job unless the pool has it.
+
+        It counts against the allowance of the `owner`, who is by default the watcher.
+        """
+        owner, now = owner or watcher, time.monotonic()
         with self._changed:
             submission = self._submissions.get(job.key)
             # A failure is reported to those who waited for it. For anyone else the job runs again.
             if submission is None or (
                 isinstance(submission.error, JobFailed) and watcher not in submission.watchers
             ):
-                self._check_capacity(watcher.visitor)
-                submission = self._submissions[job.key] = Submission(job, watcher.visitor)
-            submission.watchers[watcher] = time.monotonic()
-            if submission.started is None:
-                self._changed.notify()
+                self._check_capacity(owner.visitor)
+                submission = self._submissions[job.key] = Submission(job, owner, now)
+            elif submission.owner.visitor == NEWCOMERS != owner.visitor:
+                self._check_capacity(owner.visitor)
+                self._submissions[job.key], submission.owner = submission, owner
+                for other in self._submissions.values():
+                    if other.owner.visitor == NEWCOMERS and watcher in other.watchers:
+                        other.owner = owner
+            submission.watchers[watcher] = now
+            if submission.state in ("waiting", "paused"):
+                self._dispatch()
             return submission
 
     def release(self, watcher: Watcher, keep: Collection[str] = ()) -> None:
@@ -123,7 +96,7 @@ class JobPool:
                     self._drop_if_idle(submission, time.monotonic())
 
     def _drop_if_idle(self, submission: Submission, now: float) -> None:
-        if not submission.running and not submission.watched(now):
+        if submission.thread is None and not submission.watched(now):
             self._drop(submission)
 
     def _drop(self, submission: Submission) -> None:
@@ -131,58 +104,62 @@ class JobPool:
             del self._submissions[submission.job.key]
 
     def _check_capacity(self, visitor: str) -> None:
+        if len(self._submissions) < MAX_JOBS_PER_VISITOR:
+            return
         now = time.monotonic()
         for submission in list(self._submissions.values()):
             self._drop_if_idle(submission, now)
-        own = sum(submission.visitor == visitor for submission in self._submissions.values())
+        own = sum(one.owner.visitor == visitor for one in self._submissions.values())
         if own >= MAX_JOBS_PER_VISITOR:
             raise JobFailed("You have too many computations under way. Let some finish first.")
         if len(self._submissions) >= MAX_JOBS:
             raise JobFailed("The server is too busy just now.")
 
-    def _serve(self) -> None:
-        if self._low_priority:
-            _lower_priority()
-        while True:
-            with self._changed:
-                while (submission := self._next()) is None:
-                    self._changed.wait(
-                        _RECHECK_SECONDS if self._admission and self.busy() else None
-                    )
-                submission.started, submission.running = time.monotonic(), True
-                self._running[submission.visitor] += 1
-                if self._admission:
-                    self._admission.begin(submission.job)
-            self._work(submission)
-            with self._changed:
-                if self._admission:
-                    self._admission.end()
-                submission.running = False
-                self._running -= Counter([submission.visitor])
-                self._drop_if_idle(submission, time.monotonic())
-                self._changed.notify()
+    def _dispatch(self) -> None:
+        """Start or resume jobs while threads are free. The caller holds the lock."""
+        while len(self._running) < self._size and (submission := self._next()):
+            submission.state, submission.since = "running", time.monotonic()
+            self._running.add(submission)
+            if submission.thread is not None:
+                self._changed.notify_all()
+                continue
+            if self._admission:
+                self._admission.begin(submission.job)
+            submission.started = True
+            submission.thread = threading.Thread(target=self._serve, args=[submission], daemon=True)
+            submission.thread.start()
 
     def _next(self) -> Submission | None:
-        if self._running.total() >= self._size:
-            return None
-        now, most = time.monotonic(), max(1, self._size // 2)
-        ready = (
-            submission
-            for submission in self._submissions.values()
-            if submission.started is None
-            and self._running[submission.visitor] < most
-            and submission.watched(now)
-            and (self._admission is None or self._admission.admits(submission.job))
-        )
-        return min(ready, key=lambda submission: self._running[submission.visitor], default=None)
+        room = len(self._paused()) < MAX_PAUSED
+        jobs, now = self._submissions.values(), time.monotonic()
+        for one in in_order(jobs, self._allowance, now, room_to_pause=room):
+            if one.started or self._admission is None or self._admission.admits(one.job):
+                return one
+        return None
+
+    def _paused(self) -> list[Submission]:
+        return [one for one in self._submissions.values() if one.state == "paused"]
+
+    def _serve(self, submission: Submission) -> None:
+        if self._low_priority:
+            _lower_priority()
+        self._work(submission)
+        with self._changed:
+            if self._admission:
+                self._admission.end(submission.job, time.thread_time())
+            if submission.thread is threading.current_thread():
+                submission.state, submission.thread = "ended", None
+                self._running.discard(submission)
+                self._drop_if_idle(submission, time.monotonic())
+            self._dispatch()
 
     def _work(self, submission: Submission) -> None:
         # Somebody else may have finished the same job since this one was asked for.
-        submission.result = known = cache.fetch(submission.job.key)
+        result = known = cache.fetch(submission.job.key) if self._cached else cache.MISSING
         try:
             if known is cache.MISSING:
                 with watch_progress(lambda share: self._note_progress(submission, share)):
-                    submission.result = self._run(submission.job)
+                    result = self._run(submission.job)
         except Abandoned:
             return
         except _Overdue:
@@ -192,20 +169,73 @@ class JobPool:
             )
         except BaseException as error:
             submission.error = for_the_user(error)
+        submission.result = result
         submission.done.set()
-        if submission.error is None and known is cache.MISSING:
-            cache.store(submission.job.key, submission.result)
+        if self._cached and submission.error is None and known is cache.MISSING:
+            lasting = submission.job.long or time.thread_time() > _WORTH_A_FILE
+            cache.store(submission.job.key, result, lasting=lasting)
+
+    def _run(self, job: Job[Any]) -> Any:
+        return job.run()
 
     def _note_progress(self, submission: Submission, share: float) -> None:
-        now = time.monotonic()
         submission.share = max(submission.share, share)
-        if now - (submission.started or now) > MAX_SECONDS:
-            raise _Overdue
-        if not submission.watched(now):
+        self._stop_if_unwanted(submission)
+        if time.monotonic() - submission.since >= _SLICE:
+            self._end_slice(submission)
+
+    def _stop_if_unwanted(self, submission: Submission) -> None:
+        if submission.thread is not threading.current_thread():
+            raise Abandoned
+        if not submission.watched(time.monotonic()):
             with self._changed:
-                if not submission.watched(now):
+                if not submission.watched(time.monotonic()):
                     self._drop(submission)
                     raise Abandoned
+
+    def _end_slice(self, submission: Submission) -> None:
+        """Give the thread's place to the most deserving job, and wait unless that is this one."""
+        with self._changed:
+            now = time.monotonic()
+            submission.used += now - submission.since
+            if submission.used > MAX_SECONDS:
+                raise _Overdue
+            submission.state, submission.since = "paused", now
+            self._running.remove(submission)
+            self._dispatch()
+            if len(paused := self._paused()) > MAX_PAUSED:
+                youngest = min(paused, key=lambda one: one.used)
+                youngest.state, youngest.thread = "waiting", None
+            while True:
+                self._stop_if_unwanted(submission)
+                if submission in self._running:
+                    return
+                self._changed.wait(_RECHECK_SECONDS)
+
+
+class RelayPool(JobPool):
+    """A pool whose threads only wait for workers, which see to the slices and the time limit.
+
+    `relay` does a job elsewhere, and tells its second argument how many threads the workers have.
+    A visitor gets half of those. More jobs are sent than the workers can run at once, so that old
+    ones can give way to them.
+    """
+
+    def __init__(self, relay: Callable[[Job[Any], Callable[[int], None]], Any]) -> None:
+        super().__init__(_RELAYS_PER_THREAD)
+        self._relay, self._allowance = relay, 1
+
+    def _resize(self, threads: int) -> None:
+        if self._size != _RELAYS_PER_THREAD * threads:
+            with self._changed:
+                self._size, self._allowance = _RELAYS_PER_THREAD * threads, max(1, threads // 2)
+                self._dispatch()
+
+    def _run(self, job: Job[Any]) -> Any:
+        return self._relay(job, self._resize)
+
+    def _end_slice(self, submission: Submission) -> None:
+        pass
 
 
 def _lower_priority() -> None:

@@ -40,9 +40,6 @@ def check_settings() -> None:
             "REDIS_URL is set, but Celery and its Redis client are not installed. Unset it, or "
             'install the extra: pip install ".[celery]" in the folder of the source.'
         )
-    from deadlock_ui.jobs.cluster.connection import connection
+    from deadlock_ui.jobs.cluster.connection import check_url
 
-    try:
-        connection()
-    except ValueError:
-        raise DeadlockError("REDIS_URL has a port or an option that cannot be read.") from None
+    check_url()

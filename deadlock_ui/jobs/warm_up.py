@@ -2,12 +2,8 @@
 
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
-
-from numba.core import event
 
 from deadlock_core import (
     Network,
@@ -18,6 +14,7 @@ from deadlock_core import (
     presets,
     simulate,
     steady_state,
+    sweep,
     time_to_deadlock,
     trace,
 )
@@ -25,15 +22,15 @@ from deadlock_core.closed import examples
 from deadlock_core.closed.classes.solution import solve_classes
 from deadlock_core.model.mechanisms import MECHANISMS_WITH_RULES
 from deadlock_core.simulation.tracing import trace_from
-from deadlock_ui.jobs.asking import answering
+from deadlock_core.uncompiled import held_up_by_compiler, preparing_kernels
+from deadlock_ui.jobs.asking import WARM, answering
 from deadlock_ui.jobs.job import log_failure
 
-_NAME = "warm-up"
 _LONGEST_PAUSE_FOR_JOBS = 5.0
 _once = threading.Lock()
-_compiling_threads: Counter[int] = Counter()
 
 
+@preparing_kernels()
 def warm_up() -> None:
     """Run the kernels of every page once, those of the first page first."""
     for step in _steps():
@@ -43,13 +40,12 @@ def warm_up() -> None:
 def start_warming_up() -> None:
     """Warm up in the background, if this process has not yet begun to."""
     if _once.acquire(blocking=False):
-        event.register("numba:compiler_lock", _CompilerWatch())
-        threading.Thread(target=_warm_up_between_jobs, name=_NAME, daemon=True).start()
+        threading.Thread(target=_warm_up_between_jobs, name="warm-up", daemon=True).start()
 
 
 def preparing() -> bool:
     """Whether some job is held up by a kernel that is not yet compiled."""
-    return bool(_compiling_threads)
+    return held_up_by_compiler()
 
 
 def _steps() -> Iterator[Callable[[], object]]:
@@ -57,6 +53,7 @@ def _steps() -> Iterator[Callable[[], object]]:
     yield partial(time_to_deadlock, first)
     yield lambda: deadlock_distribution(first).quantile(0.5)
     yield partial(time_to_deadlock, first.with_value("A.queue_capacity", 40))
+    yield partial(sweep, first, "A.service_rate", [1])
     yield partial(trace, first)
     yield partial(simulate, first, runs=2)
     yield partial(time_to_deadlock, presets.vacations())
@@ -80,6 +77,7 @@ def _long_run_steps(network: Network) -> Iterator[Callable[[], object]]:
             yield partial(method.solve, network)
 
 
+@preparing_kernels()
 def _warm_up_between_jobs() -> None:
     """Warm up, pausing between steps for visitors' jobs: numba compiles one thing at a time."""
     for step in _steps():
@@ -88,24 +86,10 @@ def _warm_up_between_jobs() -> None:
         except Exception as error:
             log_failure(error)
         _let_jobs_go_first()
+    WARM.set()
 
 
 def _let_jobs_go_first() -> None:
     start = time.monotonic()
     while answering() and time.monotonic() - start < _LONGEST_PAUSE_FOR_JOBS:
         time.sleep(0.2)
-
-
-class _CompilerWatch(event.Listener):
-    """Counts the threads, apart from the warm-up, that hold the compiler or wait for it."""
-
-    def on_start(self, event: Any) -> None:
-        if threading.current_thread().name != _NAME:
-            _compiling_threads[threading.get_ident()] += 1
-
-    def on_end(self, event: Any) -> None:
-        thread = threading.get_ident()
-        if _compiling_threads[thread] > 1:
-            _compiling_threads[thread] -= 1
-        else:
-            del _compiling_threads[thread]

@@ -59,6 +59,11 @@ def guard(app: dash.Dash) -> None:
         return response
 
 
+def pass_on(error: Exception) -> None:
+    """Dash's handler of a callback's error. With none, Dash prints the message."""
+    raise error
+
+
 def _refuse_compressed_bodies() -> None:
     """Refuse compressed requests: the pages send none, and one could expand to any size."""
     if "Content-Encoding" in request.headers:
@@ -87,4 +92,5 @@ def _arose_in_own_code(error: Exception) -> bool:
     """Whether the traceback passes through this project. Dash fails on a malformed request too."""
     frames = traceback.walk_tb(error.__traceback__)
     modules = {str(frame.f_globals.get("__name__")) for frame, _ in frames}
+    modules.discard(__name__)
     return any(_OWN_PACKAGES.intersection(module.split(".")) for module in modules)

@@ -20,7 +20,7 @@ def serve_plotly(app: dash.Dash) -> str:
 
 
 def adjust_responses(app: dash.Dash) -> None:
-    """Give unknown pages the status 404, and compress each library's script only once."""
+    """Give unknown pages the status 404, let browsers keep scripts, and compress libraries once."""
     paths = {page["path"].strip("/") for page in dash.page_registry.values() if "carries" in page}
 
     @app.server.after_request  # type: ignore[untyped-decorator]
@@ -35,6 +35,9 @@ def adjust_responses(app: dash.Dash) -> None:
             response.set_data(_compressed(response.get_data()))
             response.headers["Content-Encoding"] = "gzip"
             response.cache_control.max_age = response.cache_control.max_age or _DAY
+        elif request.endpoint == "_dash_assets.static" and "m" in request.args:
+            # Dash puts the time of the file's last change in its address.
+            response.headers["Cache-Control"] = f"max-age={_DAY}"
         return response
 
 

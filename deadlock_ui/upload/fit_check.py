@@ -6,19 +6,19 @@ The job is given the network alone. The records' averages wait in the browser.
 from dataclasses import asdict
 from typing import Any, Self
 
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import html
 from pydantic import BaseModel, ValidationError, model_validator
 
 from deadlock_core import DeadlockError, Estimate, FitCheck, FittedNetwork, Network, steady_state
 from deadlock_core.fitting.check import PRECISION, compare
 from deadlock_core.results.fit import ObservedUnit
+from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.parts import Children, hint, notice, provenance, table
+from deadlock_ui.framework.regions import region
 from deadlock_ui.framework.wording import number, percent
-from deadlock_ui.jobs.asking import Pending, ask, asking
+from deadlock_ui.jobs.asking import ask
 from deadlock_ui.jobs.job import JobFailed, long
-from deadlock_ui.jobs.pool import Watcher
 
-_ID = "upload-fit-check"
 _TITLE = "The records against the model"
 
 
@@ -38,34 +38,20 @@ class _Fit(BaseModel, allow_inf_nan=False):
 def check_placeholder(fit: FittedNetwork) -> list[Children]:
     """The heading, and the place that the comparison will fill."""
     held = {"network": fit.network.to_dict(), "observed": list(map(asdict, fit.observed))}
-    return [
-        html.H3(_TITLE),
-        html.Div(hint("Running the fitted network…"), id=_ID, className="stack upload-check"),
-        dcc.Store(f"{_ID}-fit", data=held),
-        dcc.Interval(f"{_ID}-poll", interval=200, n_intervals=0, max_intervals=0),
-    ]
+    return [html.H3(_TITLE), fit_check.requesting(held, className="stack upload-check")]
 
 
-@callback(
-    Output(_ID, "children"),
-    Output(f"{_ID}-poll", "max_intervals"),
-    Input(f"{_ID}-fit", "data"),
-    Input(f"{_ID}-poll", "n_intervals"),
-    State("tab", "data"),
-)
-def show_check(held: Any, polls: Any, tab: Any) -> tuple[Children, Any]:
-    """The comparison or, while it is not ready, leave for one more poll."""
+@region("upload-fit-check", waiting=hint("Running the fitted network…"))
+def fit_check(_: Link, held: Any) -> Children:
+    """The comparison for the fit that the browser holds."""
     try:
         fit = _Fit.model_validate(held)
-        with asking(Watcher.of(tab, _ID)):
-            modelled = ask(long(steady_state, fit.network, swap="loop", precision=PRECISION))
+        modelled = ask(long(steady_state, fit.network, swap="loop", precision=PRECISION))
     except ValidationError:
-        return None, no_update
-    except Pending:
-        return no_update, polls + 1 if isinstance(polls, int) else 1
+        return None
     except (DeadlockError, JobFailed) as error:
-        return notice(f"The fit could not be checked. {error}", "warning"), no_update
-    return _comparison(compare(fit.observed, modelled)), no_update
+        return notice(f"The fit could not be checked. {error}", "warning")
+    return _comparison(compare(fit.observed, modelled))
 
 
 def _comparison(check: FitCheck) -> list[Children]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
-from dash import Input, Output, State, callback, dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, Network
@@ -15,6 +15,7 @@ from deadlock_core.formats.records.detection import GZIP
 from deadlock_ui.framework.controls import aria, button, data, widget
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.parts import Children, hint
+from deadlock_ui.framework.regions import Region
 from deadlock_ui.upload.preview import Preview, preview_of, verdict
 from deadlock_ui.upload.records import preview_records
 from deadlock_ui.upload.request import MAX_RECORD_BYTES, TOO_LARGE, Request
@@ -56,12 +57,7 @@ class Upload:
     def __init__(self, target: Target, noun: str) -> None:
         self._target, self._noun = target, noun
         self.id = f"{target.name}-upload"
-        callback(
-            Output(self.id, "children"),
-            Input(f"{self.id}-request", "data"),
-            State("view", "data"),
-            prevent_initial_call=True,
-        )(self.reply)
+        Region(self.id, self.reply)
 
     def __call__(self) -> Component:
         """The dialog, which is closed until a file is chosen."""
@@ -71,14 +67,13 @@ class Upload:
             **data(limit=str(MAX_FILE_BYTES), unzipped=str(MAX_RECORD_BYTES)),
             **aria(label="Check the file"),
         )
-        # A store with no data would repeat its last request when the page is built again.
-        return html.Div([dialog, dcc.Store(f"{self.id}-request", data={})], className="upload-home")
+        return html.Div(dialog, className="upload-home")
 
     def button(self, label: str = "Open a file…", kind: str = "") -> Component:
         """A button that asks for a file."""
         return button(label, kind, **data(action="uploadChoose", upload=self.id))
 
-    def reply(self, sent: Any, view: Any) -> Children:
+    def reply(self, link: Link, sent: Any) -> Children:
         """The content of the dialog."""
         if not sent:
             return None
@@ -94,7 +89,7 @@ class Upload:
             else:
                 preview = preview_of(found, request, self._noun)
             if preview.network:
-                offer = self._offer(preview, files, found.titles, Link(view))
+                offer = self._offer(preview, files, found.titles, link)
         except DeadlockError as error:
             preview.mistakes.append(str(error))
         return self._dialog(request, preview, offer)

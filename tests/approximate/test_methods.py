@@ -35,7 +35,7 @@ def test_only_trusted_measures_are_given(name):
     result = solve(name, WITHIN_SCOPE[name])
     # A measure that is not given is None, or else empty: a closed network has no list or delay.
     unset = {field.name: field.default for field in fields(NodeMeasures)}
-    figures = unset.keys() - {"name", "margins"}
+    figures = unset.keys() - {"name", "margins", "kind"}
     trusted = set(METHODS[name].measures or ("throughput", "utilisation"))
     assert (result.method, result.kind) == (name, "bound" if "bound" in name else "approximate")
     for node in result.nodes:

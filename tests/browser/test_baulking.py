@@ -34,7 +34,7 @@ def test_the_figures_follow_the_papers_chain(visit, capsys):
     assert points(traces(page, "baulking-across")["n₁ = 4"])[0.25] == approx(mean(0.25, n=4))
     for code in page.locator(".python pre").all_text_contents():
         exec(code, {})
-    assert f"mean={mean():.6f}"[:-1] in capsys.readouterr().out
+    assert f"{mean():.6f}"[:-1] in capsys.readouterr().out
 
 
 def test_unwilling_customers_and_the_check_by_simulation(visit):

@@ -2,6 +2,7 @@
 
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 
 import pytest
 from playwright.sync_api import expect
@@ -10,11 +11,16 @@ from deadlock_core import Network, presets, simulate
 from deadlock_ui.features.scenario.form import own_values
 from deadlock_ui.framework.wording import number
 from tests.dashboard import box, running_server, settle, traces
-from tests.hosting.rig import Cluster, until
+from tests.hosting.rig import COLD_WORKER, Cluster, until
 from tests.hosting.visitor import Visitor
 
 SECRET = "Ward of secrets"
-ENDLESS = "/?network=two-node&c1=10&c2=10&runs=100000&check=mu1"
+_seeds = count(1)
+
+
+def endless():
+    """Ten long simulations, of which no earlier test has left any in a cache."""
+    return f"/?network=two-node&c1=10&c2=10&runs=100000&check=mu1&seed={next(_seeds)}"
 
 
 def network_without_a_chain():
@@ -26,23 +32,23 @@ def network_without_a_chain():
 NETWORK = network_without_a_chain()
 
 
-def simulation(seed, runs=10_000):
-    return own_values(NETWORK) | {"simulate": "yes", "seed": str(seed), "runs": str(runs)}
+def simulation(seed, runs=10_000, network=NETWORK):
+    return own_values(network) | {"simulate": "yes", "seed": str(seed), "runs": str(runs)}
 
 
 def link(site, values):
     return f"{site}/#" + "&".join(f"{key}={value}" for key, value in values.items())
 
 
-def expect_the_mean(page, seed, runs=10_000):
+def expect_the_mean(page, seed, runs=10_000, network=NETWORK):
     settle(page)
-    mean = simulate(NETWORK, seed=seed, runs=runs).mean
+    mean = simulate(network, seed=seed, runs=runs).mean
     expect(page.locator("#mean-time")).to_have_text(number(mean))
 
 
 @pytest.fixture(scope="module")
 def machines(tmp_path_factory):
-    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"), worker=COLD_WORKER)
     try:
         yield cluster
     finally:
@@ -100,7 +106,7 @@ def test_two_servers_share_one_computation(cluster, site, server):
 
 
 def test_one_visitor_gets_half_the_workers_and_cancelling_frees_them(visit, cluster, site):
-    page = visit(site + ENDLESS, wait=False)
+    page = visit(site + endless(), wait=False)
     until(lambda: len(cluster.under_way()) == 2)
     status, _ = Visitor(site, "another").panel("explore-answer", simulation(12))
     assert status["state"] == "done"
@@ -116,24 +122,17 @@ def test_the_cache_on_redis_stays_within_its_bound(cluster, site):
     assert 4e6 < sum(map(cluster.client.strlen, keys)) <= 5e6
 
 
-def test_damaged_results_are_computed_again(visit, cluster, site):
-    page = visit(link(site, simulation(13)))
-    for key in [*cluster.client.keys("deadlock:result:" + "?" * 64)]:
-        cluster.client.setrange(key, 30, b"damage")
-    page.reload()
-    expect_the_mean(page, 13)
-
-
 def test_the_job_of_a_killed_worker_passes_to_another(visit, cluster, site):
     doomed, spare = cluster.workers
+    slow = NETWORK.with_value("B.servers", 5)  # Its runs are long enough to be caught at.
     spare.send_signal(signal.SIGSTOP)
     try:
-        page = visit(link(site, simulation(14, 100_000)), wait=False)
-        until(lambda: cluster.under_way() and caught_at_work(cluster, doomed))
+        page = visit(link(site, simulation(14, 100_000, slow)), wait=False)
+        until(lambda: caught_at_work(cluster, doomed))
         cluster.kill(doomed)
     finally:
         spare.send_signal(signal.SIGCONT)
-    expect_the_mean(page, 14, 100_000)
+    expect_the_mean(page, 14, 100_000, slow)
 
 
 def caught_at_work(cluster, worker):
@@ -147,7 +146,7 @@ def caught_at_work(cluster, worker):
 
 def test_the_loss_of_every_worker_is_said_and_can_be_mended(visit, machines, site):
     machines.restore(workers=1)
-    page = visit(site + ENDLESS + "&seed=15", wait=False)
+    page = visit(site + endless(), wait=False)
     until(machines.under_way)
     machines.kill(*machines.workers)
     expect(page.locator("#explore-check-job")).to_contain_text("No worker is running")
@@ -162,7 +161,7 @@ def test_the_loss_of_every_worker_is_said_and_can_be_mended(visit, machines, sit
 @pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP], ids=["dead", "frozen"])
 def test_without_redis_exact_answers_go_on_and_simulations_say_why(visit, machines, site, fault):
     machines.restore(workers=1)
-    page = visit(site + ENDLESS, wait=False)
+    page = visit(site + endless(), wait=False)
     until(machines.under_way)
     machines.redis.send_signal(fault)
     try:

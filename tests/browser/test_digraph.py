@@ -1,7 +1,13 @@
+import json
+from urllib.parse import urlencode
+
 from playwright.sync_api import expect
 
 from deadlock_core import presets, trace
+from deadlock_ui.features.digraph.player import player
+from deadlock_ui.features.scenario.form import own_values
 from tests.dashboard import box, settle
+from tests.networks import network, random_network
 
 CALM = {"reduced_motion": "reduce"}
 
@@ -66,3 +72,58 @@ def test_baulking_and_vacations_show(visit):
         page.keyboard.press("ArrowRight")
         seen |= {kind for kind in (".rebuffed", ".station.resting") if page.locator(kind).count()}
     assert seen == {".rebuffed", ".station.resting"}
+
+
+def test_another_mechanism_shows_the_digraph_of_the_library(visit):
+    routing = [[0, 0.5, 0.5], [1, 0, 0], [0.5, 0.5, 0]]
+    source = network(*[(1, 2, 2, 0)] * 3, routing=routing, blocking="RS-RD")
+    frames = trace(source, seed=1).frames
+    page = visit(f"/digraph#{urlencode(own_values(source))}", **CALM)
+    page.keyboard.press("b")
+    assert edges(page) == len(next(frame.edges for frame in frames if frame.edges))
+    expect(page.locator(".caption")).to_contain_text("blocks customer")
+    page.keyboard.press("d")
+    expect(page.locator(".why")).to_contain_text("can only draw")
+    assert edges(page) == len(frames[-1].edges) == 20
+
+
+# Plays every move on a clock of its own, in the picture's own units.
+_REPLAY = """({ network, frames }) => {
+  const stage = deadlock.networkStage(network);
+  const digraph = deadlock.digraphStage(network, frames);
+  document.querySelector(".stages").replaceChildren(stage.picture, digraph.picture);
+  const [covered, places] = [new Set(), new Set()];
+  let [now, next] = [0, null];
+  performance.now = () => now;
+  window.requestAnimationFrame = (step) => (next = step);
+  const labels = [...stage.picture.querySelectorAll(".label:not(.small)")]
+    .filter((label) => label.textContent)
+    .map((label) => [label.textContent, label.getBBox()]);
+  const where = (shape) => shape.getAttribute("transform").slice(10, -1).split(" ").map(Number);
+  for (const frame of frames) {
+    stage.show(frame, 40, true);
+    for (let step = 0; step <= 40; step++, now++, next?.()) {
+      for (const customer of stage.picture.querySelectorAll(".customer")) {
+        const [x, y] = where(customer.parentElement);
+        places.add(`${x},${y}`);
+        for (const [text, { x: left, y: top, width, height }] of labels) {
+          const across = Math.max(left - x, x - left - width, 0);
+          if (Math.hypot(across, Math.max(top - y, y - top - height, 0)) < 11.5) covered.add(text);
+        }
+      }
+    }
+  }
+  const vertices = [...digraph.picture.querySelectorAll("g[transform]")];
+  const named = Object.fromEntries(vertices.map((shape) => [shape.textContent, where(shape)]));
+  return [[...covered], places.size, named];
+}"""
+
+
+def test_customers_keep_off_the_labels_and_servers_are_in_reading_order(visit):
+    page = visit("/digraph?scene=cycle", **CALM)
+    for source in (presets.two_node_loops(), random_network(4, 5, 3), presets.two_node()):
+        shown = player(source, trace(source, seed=1, head=50, tail=1)).to_plotly_json()["props"]
+        covered, places, vertices = page.evaluate(_REPLAY, json.loads(shown["data-spec"]))
+        assert (covered, places > 200) == ([], True)
+    assert vertices["A1"][0] < vertices["A2"][0]
+    assert vertices["B1"][0] < vertices["B2"][0]

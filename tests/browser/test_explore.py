@@ -1,10 +1,13 @@
 import csv
+import json
 import re
 
 import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from deadlock_core import presets
+from deadlock_ui.framework.wording import number
 from tests.dashboard import box, settle, slider, traces
 
 ONE_NODE = "/?network=one-node&lambda1=6&mu1=2&c1=2&n1=3&r11=0.5"
@@ -69,7 +72,7 @@ def test_answers_that_are_not_ordinary_numbers(visit):
     page = visit("/?network=one-node&lambda1=2&mu1=8&c1=5&n1=15&r11=0.2")
     expect(page.locator("#mean-time")).to_have_text(re.compile(r"^\d\.\d\d × 10²[⁰-⁹]$"))
     box(page, "n1").fill("300")
-    expect(page.locator("#mean-time")).to_have_text("more than 10^300")
+    expect(page.locator("#mean-time")).to_have_text("more than 10³⁰⁰")
     box(page, "r11").fill("0")
     expect(page.locator("#mean-time")).to_have_text("never")
     expect(page.get_by_text("The routing has no cycle")).to_be_visible()
@@ -119,3 +122,39 @@ def test_an_unknown_address_is_a_404_with_a_way_home(visit, server):
     assert page.request.get(f"{server}/nowhere").status == 404
     page.get_by_role("link", name="Go to Explore").click()
     expect(page.locator("#mean-time")).to_have_text("3.83")
+
+
+def test_a_click_on_the_map_moves_both_sliders_and_one_on_the_ranking_moves_its_own(visit):
+    page = visit(f"{ONE_NODE}&mapx=lambda1&mapy=r11")
+    cells = page.locator(".chart[data-name=map] .nsewdrag")
+    cells.scroll_into_view_if_needed()
+    cells.click(position={"x": 3, "y": 3}, force=True)
+    expect(box(page, "lambda1")).to_have_value("0.1")
+    expect(box(page, "r11")).to_have_value("1")
+    settle(page)
+    with page.expect_download() as download:
+        page.locator(".chart[data-name=map]").get_by_text("CSV").click()
+    rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
+    (here,) = (row for row in rows if row[:2] == ["0.1", "1"])
+    expect(page.locator("#mean-time")).to_have_text(number(float(here[2])))
+    page.get_by_role("button", name="Set Servers c₁").click()
+    expect(box(page, "c1")).to_have_value("3")
+
+
+def test_a_network_of_your_own_is_typed_or_opened_and_remembered(visit):
+    page = visit("/")
+    page.get_by_role("button", name="Your own").click()
+    page.locator("[data-place='2.places']").fill("unlimited")
+    expect(page.locator("#mean-time")).to_have_text("never")
+    page.get_by_role("button", name="One node").click()
+    expect(page.locator("#mean-time")).to_have_text("3.83")
+    page.get_by_role("button", name="Your own").click()
+    expect(page.locator("[data-place='2.places']")).to_have_value("unlimited")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Open a file").first.click()
+    content = json.dumps(presets.two_node().to_dict()).encode()
+    chooser.value.set_files({"name": "two.json", "mimeType": "text/plain", "buffer": content})
+    page.get_by_role("button", name="Use this file").click()
+    expect(box(page, "lambda2")).to_have_value("7.5")
+    expect(page.locator("#mean-time")).to_have_text("2.66")
+    assert "?" not in page.url

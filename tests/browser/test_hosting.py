@@ -62,9 +62,9 @@ def test_a_restart_with_damaged_caches_gives_the_same_answer(visit, tmp_path):
 
     (tmp_path / "kernels").unlink()
     shutil.copytree(cache_folder() / "kernels", tmp_path / "kernels")
-    # Only the kernels of one small file, since all of them would take a minute to compile.
-    damaged = [*tmp_path.glob("kernels/**/pattern.*.nb?"), *tmp_path.glob("results/*")]
-    assert {path.suffix for path in damaged} == {".nbi", ".nbc", ""}
+    # Only one small kernel, since all of them would take a minute to compile.
+    damaged = [*tmp_path.glob("kernels/_elimination_tree-*"), *tmp_path.glob("results/*")]
+    assert {path.parent.name for path in damaged} == {"kernels", "results"}
     for path in damaged:
         path.write_bytes(path.read_bytes()[:40])
     with running_server(port=port, DEADLOCK_CACHE_DIR=str(tmp_path)):

@@ -1,9 +1,6 @@
 from playwright.sync_api import expect
 from pytest import approx
 
-from deadlock_core import presets, simulate
-from deadlock_ui.features.scenario.form import own_values
-from deadlock_ui.framework.wording import number
 from tests.dashboard import box, settle, traces
 
 
@@ -34,15 +31,6 @@ def test_a_long_job_can_be_cancelled_and_leaves_the_sliders_working(visit):
     expect(job).to_contain_text("Cancelled")
     job.get_by_role("button", name="Try again").click()
     expect(job).to_contain_text("Simulating")
-
-
-def test_a_network_without_a_chain_is_offered_to_the_simulator(visit):
-    network = presets.two_node().with_value("A.service_shape", "deterministic")
-    page = visit(f"/#own={own_values(network)['own']}&seed=7")
-    page.get_by_role("button", name="Simulate it").click()
-    expect(page.locator("#mean-time")).to_have_text(number(simulate(network, seed=7).mean))
-    expect(page.locator("#explore-answer")).to_contain_text("95% interval")
-    assert "?" not in page.url
 
 
 def test_the_chance_within_a_time_is_that_of_two_exponential_stages(visit):

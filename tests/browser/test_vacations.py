@@ -132,7 +132,7 @@ def test_simulated_runs_and_families_agree_with_the_exact_curve(visit, capsys):
     assert float(means["Exact mean", "6"]) == approx(58.150418737394865)
     for code in page.locator(".python pre").all_text_contents():
         exec(code, {})
-    assert "mean=58.1504" in capsys.readouterr().out
+    assert "58.15041" in capsys.readouterr().out
 
 
 def test_the_shop_two_nodes_and_no_vacations_on_a_phone(visit):
@@ -154,6 +154,6 @@ def test_vacations_with_no_common_cycle_are_simulated(visit):
     page = visit("/vacations?network=two-node&on1=1&off1=1&on2=3.14159&off2=1&runs=200&to=soon")
     expect(page.locator("#problems")).to_contain_text("to=soon")
     expect(page.get_by_text("share no cycle")).to_be_visible()
-    press(page, "Simulate it")
+    press(page, "Simulate it for a CDF")
     expect(page.locator("#vacations-answer")).to_contain_text("95% interval")
     assert set(traces(page, "vacation-cdf")) == {"Simulated"}

@@ -55,6 +55,15 @@ def test_a_refusal_exits_2_with_its_cause(deadlock, source, options, cause):
     assert cause in errors
 
 
+@pytest.mark.parametrize(
+    "options", [("--places", 3, "--time-limit", 1), ("--effort", 2), ("--seed", 0)]
+)
+def test_an_option_without_effect_is_refused_by_name(deadlock, options):
+    code, _, errors = deadlock("allocate", "examples/ring.json", *options)
+    assert code == 2
+    assert options[-2] in errors
+
+
 def test_places_go_where_the_throughput_is_highest(deadlock, tmp_path):
     ring = closed_ring([1, 1], [1, 1], 2)
     output = tmp_path / "best.json"

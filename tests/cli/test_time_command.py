@@ -30,7 +30,7 @@ def test_people_get_words(deadlock, source, words):
 
 
 @pytest.mark.parametrize(
-    ("source", "cause"), [("absent.json", "Cannot read"), (ring(9, 1, 20), "Simulate it")]
+    ("source", "cause"), [("absent.json", "Cannot read"), (ring(9, 1, 20), 'method "auto"')]
 )
 def test_a_refusal_exits_2_with_its_cause(deadlock, source, cause):
     code, out, errors = deadlock("time", source, "--json")
@@ -38,9 +38,15 @@ def test_a_refusal_exits_2_with_its_cause(deadlock, source, cause):
     assert cause in errors
 
 
-def test_only_serve_imports_dash():
-    script = "import sys, deadlock_ui.cli as c; c._parser(); print('dash' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+@pytest.mark.parametrize(
+    ("arguments", "spared"),
+    [(["--help"], {"numpy"}), (["time", "examples/two-nodes.json"], {"numba", "dash", "polars"})],
+)
+def test_a_short_command_imports_only_what_it_needs(arguments, spared):
+    command = [sys.executable, "-X", "importtime", "-m", "deadlock_ui", *arguments]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    assert "argparse" in imports
+    assert not spared.intersection(imports)
 
 
 def test_at_gives_one_chance_for_each_time_in_order(deadlock):
@@ -82,6 +88,19 @@ def test_a_truncated_chain_and_a_product_form_say_what_they_are(deadlock):
     assert "Jackson" in deadlock("steady", network((1, 2, 1, None), routing=[[0]]))[1]
 
 
+@pytest.mark.parametrize("method", ["auto", "splitting"])
+def test_an_estimate_is_printed_where_no_chain_exists(deadlock, method):
+    # An arrival, after a mean of 1/2, and then one service of exactly 1/4.
+    fixed = network((2, 4, 1, 0), routing=[[1]]).with_value("A.service_shape", "deterministic")
+    if method == "splitting":
+        fixed = fixed.with_value("A.routing.A", 0.001)
+    code, out, _ = deadlock("time", fixed, "--method", method)
+    assert code == 0
+    mean = 0.75 if method == "auto" else 750
+    assert float(out.split("deadlock: ")[1].split()[0]) == approx(mean, rel=0.1)
+    assert "95% interval" in out
+
+
 def test_splitting_gives_its_error_and_the_chance_by_a_time(deadlock):
     rare = network((2, 8, 5, 3), routing=[[0.2]])
     exact = deadlock("time", rare, "--method", "auto", "--at", 1e9, "--json")[1]
@@ -90,4 +109,6 @@ def test_splitting_gives_its_error_and_the_chance_by_a_time(deadlock):
     assert (exact["kind"], exact["standard_error"], found["kind"]) == ("exact", None, "simulated")
     assert found["mean"] == approx(exact["mean"], abs=4 * found["standard_error"])
     assert found["cdf"] == approx(exact["cdf"], rel=4 * found["standard_error"] / found["mean"])
-    assert "Estimated by splitting: 24 replicates, seed 3" in deadlock(*asked)[1]
+    text = deadlock(*asked)[1]
+    assert "Estimated by splitting: 24 replicates, seed 3" in text
+    assert text.split()[-5:] == ["A", "100%", "99%", "to", "100%"]

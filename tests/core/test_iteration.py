@@ -36,7 +36,9 @@ TWO_REGIMES = network((2, 1, 12, 60), (2, 1, 12, 60), routing=[[0, 0.8], [0.8, 0
         TWO_REGIMES,
     ],
 )
-def test_iteration_is_right_in_every_state(case):
+@pytest.mark.parametrize("unused", ["_MAX_EFFORT", "_ACCELERATED_EFFORT"])
+def test_iteration_is_right_in_every_state_with_acceleration_or_without(case, unused, monkeypatch):
+    monkeypatch.setattr(relaxation, unused, 0)
     pattern, rates, start, exact = both_ways(case)
     np.testing.assert_allclose(IterativeSolver(pattern, rates).occupancy(start), exact, rtol=1e-6)
 
@@ -68,6 +70,7 @@ def test_a_regime_without_a_regeneration_state_is_an_error_and_never_a_wrong_ans
 def test_a_failed_iteration_falls_back_on_reduction_or_is_refused(monkeypatch):
     pattern, rates, start, exact = both_ways(ring(3, 0.5, 5))
     monkeypatch.setattr(relaxation, "_MAX_EFFORT", 0)
+    monkeypatch.setattr(relaxation, "_ACCELERATED_EFFORT", 0)
     fallen = solver.System(pattern, None).solver(rates)
     assert fallen.method == "direct"
     np.testing.assert_allclose(fallen.occupancy(start), exact, rtol=1e-12)

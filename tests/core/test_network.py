@@ -1,8 +1,7 @@
 import json
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from deadlock_core import Network, NetworkError, load_network, presets, save_network
 from deadlock_core.formats.json_file import read_json

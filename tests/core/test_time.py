@@ -119,7 +119,7 @@ def test_an_unlimited_node_that_only_receives_is_as_good_as_leaving():
 )
 def test_a_huge_chain_is_refused_before_memory_is_spent(huge):
     tracemalloc.start()
-    with pytest.raises(TooLargeError, match="Simulate"):
+    with pytest.raises(TooLargeError, match='method "auto"'):
         time_to_deadlock(huge)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

@@ -1,7 +1,6 @@
 import pytest
 
-from deadlock_core.markov.transient import moments
-from deadlock_core.markov.transient import solution as course
+from deadlock_core.markov.transient import moments, solution as course
 
 
 @pytest.fixture

@@ -91,7 +91,7 @@ def test_a_chain_of_thousands_of_states_with_a_blink_of_a_vacation():
 
 def test_a_large_chain_that_cannot_settle_is_refused(as_if_large):
     as_if_large(work=1e6)
-    with pytest.raises(TooLargeError, match="Simulate"):
+    with pytest.raises(TooLargeError, match='method "auto"'):
         time_to_deadlock(single(2, 4, 6, 0.2, away(1e-6, 1e-6)))
 
 

@@ -9,7 +9,9 @@ from deadlock_core.formats.tables.meanings import OF_UNITS
 from deadlock_core.model.delays import DischargeDelay
 from deadlock_core.model.fields import fields_of, written
 
-MANUAL = Path(__file__).parents[2] / "docs" / "file-format.md"
+PAGES = [
+    Path(__file__).parents[2] / "docs" / name for name in ("file-format.md", "spreadsheets.md")
+]
 MODELS = {m.__name__: m for m in (Network, Node, Vacation, Pattern, DischargeDelay, Group)}
 
 
@@ -45,4 +47,5 @@ def refreshed(text):
 
 
 if __name__ == "__main__":
-    MANUAL.write_text(refreshed(MANUAL.read_text("utf-8")), "utf-8")
+    for page in PAGES:
+        page.write_text(refreshed(page.read_text("utf-8")), "utf-8")

@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+from hypothesis import Phase, given, settings, strategies as st
 
 from deadlock_core import Network, NetworkError
 from deadlock_core.formats import read_network, write_network

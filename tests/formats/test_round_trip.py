@@ -6,8 +6,7 @@ import sys
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+from hypothesis import Phase, given, settings, strategies as st
 
 from deadlock_core import Network, NetworkError, load_network, presets, save_network
 from deadlock_core.formats import (

@@ -1,5 +1,6 @@
 """Real processes on free loopback ports: Redis, workers and a reverse proxy."""
 
+import functools
 import http.client
 import os
 import shutil
@@ -14,9 +15,13 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from deadlock_core.kernel_cache import cache_folder
+from deadlock_ui.jobs import asking, cache
+from deadlock_ui.jobs.visitors import Visitors
 from tests.dashboard import free_port
 
 DEADLOCK = (sys.executable, "-m", "deadlock_ui")
+
+COLD_WORKER = (sys.executable, "-m", "tests.hosting.cold_worker")
 
 
 def until(condition, seconds=120):
@@ -38,7 +43,7 @@ def folder_with_kernels(folder):
 class Cluster:
     """A Redis and its workers, whose output all goes to one log."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, threads=2, worker=(*DEADLOCK, "worker")):
         if shutil.which("redis-server") is None:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("No redis-server on the PATH.")
@@ -47,19 +52,21 @@ class Cluster:
         self.folder, self.port = folder, free_port()
         self.url = f"redis://127.0.0.1:{self.port}/0"
         self.client = Redis.from_url(self.url)
+        self.options = ("--port", str(self.port))
         self.log = folder / "log"
         self.redis, self.workers = None, []
+        self._worker = (*worker, "--threads", str(threads))
 
     def restore(self, workers=2):
         """Start whatever is not running, and wait until it is ready."""
         if self.redis is None or self.redis.poll() is not None:
-            options = ("--port", str(self.port), "--bind", "127.0.0.1", "--save", "")
-            self.redis = self._start("redis-server", *options, "--dir", self.folder)
+            options = ("--bind", "127.0.0.1", "--save", "", "--dir", self.folder)
+            self.redis = self._start("redis-server", *self.options, *options)
             until(self._listens)
         ready = self._ready()
         self.workers = [worker for worker in self.workers if worker.poll() is None]
         for _ in range(workers - len(self.workers)):
-            self.workers.append(self._start(*DEADLOCK, "worker", "--threads", "2"))
+            self.workers.append(self._start(*self._worker))
             ready += 1
         until(lambda: self._ready() == ready and len(self.announced()) >= workers)
 
@@ -93,6 +100,41 @@ class Cluster:
         with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
             return True
         return False
+
+
+@contextmanager
+def as_a_server(url):
+    """Make this process a new server, which uses the Redis at an address, or none."""
+    from kombu import pools
+
+    from deadlock_ui.jobs.cluster import connection
+
+    def forget():
+        for kept in (cache._cache, cache._memory, connection.connection, connection.celery_app):
+            kept.cache_clear()
+        pools.reset()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("REDIS_URL", url or "")
+        patch.setattr(asking, "_pools", functools.cache(asking._pools.__wrapped__))
+        patch.setattr(asking, "_visitors", Visitors())
+        forget()
+        try:
+            yield
+        finally:
+            forget()
+
+
+def poll(watcher, panel, shares=None):
+    """Call a panel once. Gives its result if that is final, or else lists its progress."""
+    try:
+        with asking.asking(watcher) as asker:
+            found = panel()
+    except asking.Pending as pending:
+        if shares is not None:
+            shares.append(pending.share)
+        return None
+    return None if asker.provisional else found
 
 
 @contextmanager

@@ -1,18 +1,24 @@
 import os
 import random
 import shutil
-import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from flask import Flask
 
-import deadlock_core
 from deadlock_core import presets, time_to_deadlock
-from deadlock_ui.jobs.cache import MISSING, fetch, store
+from deadlock_ui.jobs import cache
+from deadlock_ui.jobs.cache import MISSING, store
 from deadlock_ui.jobs.job import quick
+
+
+def fetch(key):
+    """What a new process would find."""
+    cache._memory.cache_clear()
+    return cache.fetch(key)
 
 
 def test_the_disk_cache_stays_within_its_bound_and_keeps_the_newest(results, monkeypatch):
@@ -74,78 +80,55 @@ def test_the_cache_recovers_from_the_loss_of_its_folder(results):
     assert results.stat().st_mode & 0o077 == 0
 
 
+@pytest.fixture
+def forbidden(results, monkeypatch):
+    """A folder of results that this process may not read, as after a run as another user."""
+    with tempfile.TemporaryDirectory() as name:
+        monkeypatch.setattr(cache, "cache_folder", lambda: Path(name))
+        Path(name).chmod(0o777)
+        store("old", 1)
+        (Path(name) / "results").chmod(0)
+        user = os.geteuid()
+        os.seteuid(user or 65534)  # Nothing is forbidden to root.
+        try:
+            yield Path(name)
+        finally:
+            os.seteuid(user)
+            (Path(name) / "results").chmod(0o700)
+
+
+def test_a_forbidden_folder_is_tried_once_and_memory_stands_in(forbidden, caplog):
+    calls = []
+    sys.setprofile(lambda frame, event, called: event == "c_call" and calls.append(called.__name__))
+    try:
+        assert fetch("old") is MISSING
+    finally:
+        sys.setprofile(None)
+    assert (calls.count("open"), calls.count("sleep")) == (1, 0)
+    for key in ("new", "newer"):
+        store(key, 2)
+        assert cache.fetch(key) == 2
+    assert caplog.text.count("Results cannot be kept in") == 1
+    assert [path.name for path in forbidden.iterdir()] == ["results"]
+
+
+def test_a_write_that_fails_leaves_nothing_behind(results):
+    (results / "key" / "in the way").mkdir(parents=True)
+    store("key", 1)
+    assert [path.name for path in results.iterdir()] == ["key"]
+
+
+def test_memory_keeps_the_latest_results_within_its_bound(results, monkeypatch):
+    monkeypatch.setenv("DEADLOCK_CACHE_MB", "1")
+    for number in range(50):
+        store(str(number), bytes(6000), lasting=False)
+    kept = [number for number in range(50) if cache.fetch(str(number)) is not MISSING]
+    assert kept == list(range(41, 50))  # 100 kB, at 6 kB and a block of 4 kB each.
+    assert not results.exists()
+
+
 def test_a_key_follows_the_values_of_the_arguments():
     def key(rate):
         return quick(time_to_deadlock, presets.two_node().with_value("A.service_rate", rate)).key
 
     assert key(3.0) == key(3.0) != key(3.0000000000000004)
-
-
-KERNEL = """
-from deadlock_core.compiled import kernel
-from deadlock_core.kernel_cache import cache_folder
-import sys
-
-@kernel
-def answer(number):
-    return number + 0x1122334455667788
-
-if "blocked" in sys.argv:
-    (cache_folder() / "kernels").touch()
-print(hex(answer(1)), "loaded" if answer.stats.cache_hits else "compiled")
-"""
-
-
-@pytest.fixture
-def run_kernel(tmp_path):
-    (tmp_path / "script.py").write_text(KERNEL)
-
-    def run(*arguments, folder=tmp_path / "cache"):
-        environment = os.environ | {"DEADLOCK_CACHE_DIR": str(folder), "TMPDIR": str(tmp_path)}
-        command = (sys.executable, tmp_path / "script.py", *arguments)
-        output = subprocess.check_output(command, env=environment | {"PYTHONPATH": "."}, text=True)
-        value, how = output.split()
-        assert value == "0x1122334455667789"
-        return how
-
-    return run
-
-
-def test_damaged_kernels_are_compiled_again(run_kernel, tmp_path):
-    assert run_kernel() == "compiled"
-    (code,) = tmp_path.rglob("answer-*")
-    constant = (0x1122334455667788).to_bytes(8, "little")
-    code.write_bytes(code.read_bytes()[:50])
-    assert run_kernel() == "compiled"
-    # numba's own cache would run this machine code and give a wrong number.
-    changed = code.read_bytes().replace(constant, bytes(8))
-    code.write_bytes(changed if changed != code.read_bytes() else changed[:100])
-    assert [run_kernel(), run_kernel()] == ["compiled", "loaded"]
-
-
-def test_kernels_work_where_they_cannot_be_saved(run_kernel, tmp_path):
-    assert run_kernel("blocked") == "compiled"
-    assert run_kernel(folder=tmp_path / "script.py" / "no folder") == "compiled"
-
-
-def test_a_kernel_is_compiled_again_when_a_constant_that_it_imports_changes(tmp_path):
-    package = tmp_path / "deadlock_core"
-    package.mkdir()
-    for name in ("compiled.py", "kernel_cache.py"):
-        shutil.copy(Path(deadlock_core.__file__).with_name(name), package)
-    (package / "__init__.py").touch()
-    (package / "middle.py").write_text("from deadlock_core import far\nLIMIT = far.BASE + 1\n")
-    (package / "near.py").write_text(
-        "from deadlock_core.compiled import kernel\n"
-        "from deadlock_core.middle import LIMIT\n"
-        "@kernel\ndef limit():\n    return LIMIT\n"
-        "print(limit(), bool(limit.stats.cache_hits))\n"
-    )
-
-    def run(base):
-        (package / "far.py").write_text(f"BASE = {base}\n")
-        command = (sys.executable, "-B", "-m", "deadlock_core.near")
-        environment = os.environ | {"DEADLOCK_CACHE_DIR": str(tmp_path / "cache")}
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
-
-    assert [run(1), run(1), run(5)] == [["2", "False"], ["2", "True"], ["6", "False"]]

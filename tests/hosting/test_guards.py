@@ -14,13 +14,28 @@ import pytest
 
 from deadlock_core.formats.limits import MAX_FILE_BYTES
 from deadlock_ui.server.guards import MAX_REQUEST_BYTES
+from deadlock_ui.server.region_route import ROUTE
 from tests.dashboard import free_port
 from tests.hosting.rig import until
-from tests.hosting.visitor import CALLBACKS, panel_request
+from tests.hosting.visitor import panel_request
 
 SECRET = "Ward-of-secrets"
 SWITCHES = ("FLASK_DEBUG", "DASH_DEBUG", "DASH_UI", "DASH_PROPS_CHECK", "DASH_SERVE_DEV_BUNDLES")
-SOUND = panel_request("explore-answer", {"network": "one-node", "n1": SECRET}, "ann:1")
+SOUND = panel_request("explore-answer", {"network": "one-node", "n1": SECRET}, "ann:1", shows="")
+ROUTER = "/_dash-update-component"
+ROUTING = {
+    "output": ".._pages_content.children..._pages_store.data..",
+    "outputs": [
+        {"id": "_pages_content", "property": "children"},
+        {"id": "_pages_store", "property": "data"},
+    ],
+    "inputs": [
+        {"id": "_pages_location", "property": "pathname", "value": "/"},
+        {"id": "_pages_location", "property": "search", "value": f"?n1={SECRET}"},
+    ],
+    "changedPropIds": ["_pages_location.pathname"],
+}
+both_routes = pytest.mark.parametrize(("route", "sound"), [(ROUTE, SOUND), (ROUTER, ROUTING)])
 JSON = {"Content-Type": "application/json"}
 HOST = """
 import sys, threading, waitress
@@ -92,12 +107,13 @@ def test_every_response_has_the_security_headers(site, path):
     assert "Set-Cookie" not in headers
 
 
-def test_requests_are_bounded_above_the_largest_upload(site):
+@both_routes
+def test_requests_are_bounded_above_the_largest_upload(site, route, sound):
     upload = base64.b64encode(bytes(MAX_FILE_BYTES)).decode()
-    assert site.send(CALLBACKS, SOUND | {"file": upload}).status == 200
-    assert site.send(CALLBACKS, SOUND | {"file": "x" * MAX_REQUEST_BYTES}).status == 413
-    zipped = gzip.compress(json.dumps(SOUND).encode())
-    assert site.send(CALLBACKS, zipped, JSON | {"Content-Encoding": "gzip"}).status == 415
+    assert site.send(route, sound | {"file": upload}).status == 200
+    assert site.send(route, sound | {"file": "x" * MAX_REQUEST_BYTES}).status == 413
+    zipped = gzip.compress(json.dumps(sound).encode())
+    assert site.send(route, zipped, JSON | {"Content-Encoding": "gzip"}).status == 415
 
 
 @pytest.mark.parametrize(
@@ -109,17 +125,25 @@ def test_requests_are_bounded_above_the_largest_upload(site):
         b"null",
         [SECRET],
         {},
-        SOUND | {"output": SECRET},
-        SOUND | {"inputs": []},
-        SOUND | {"state": SOUND["state"] * 2},
-        SOUND | {"outputs": [{"id": SECRET, "property": "children"}] * 2},
+        SOUND | {"regions": {SECRET: {}}},
+        SOUND | {"regions": {"explore-answer": SECRET}},
+        SOUND | {"view": SECRET},
+        ROUTING | {"output": SECRET},
+        ROUTING | {"inputs": []},
+        ROUTING | {"outputs": [{"id": SECRET, "property": "children"}] * 2},
         {"streamDownlink": SECRET},
     ],
 )
-def test_a_malformed_callback_request_is_refused(site, body):
-    response = site.send(CALLBACKS, body)
+@pytest.mark.parametrize("route", [ROUTE, ROUTER])
+def test_a_malformed_request_is_refused(site, route, body):
+    response = site.send(route, body)
     assert 400 <= response.status < 500
     assert SECRET not in response.text + site.log.read_text()
+
+
+def test_the_regions_have_the_security_headers_and_take_no_form_from_another_site(site):
+    assert "Content-Security-Policy" in site.send(ROUTE, SOUND).headers
+    assert site.send(ROUTE, SOUND, {"Content-Type": "text/plain"}).status == 415
 
 
 def places(value, path=()):
@@ -130,14 +154,15 @@ def places(value, path=()):
             yield from places(part, (*path, key))
 
 
-def test_no_wrong_part_of_a_request_gives_a_500_or_reaches_the_log(site):
-    for *path, last in places(SOUND):
+@both_routes
+def test_no_wrong_part_of_a_request_gives_a_500_or_reaches_the_log(site, route, sound):
+    for *path, last in places(sound):
         for wrong in (None, 7, SECRET, f"{{{SECRET}.x", [SECRET], {SECRET: "\ud800"}):
-            holder = body = copy.deepcopy(SOUND)
+            holder = body = copy.deepcopy(sound)
             for key in path:
                 holder = holder[key]
             holder[last] = wrong
-            assert site.send(CALLBACKS, body).status < 500, (path, last, wrong)
+            assert site.send(route, body).status < 500, (path, last, wrong)
     assert SECRET not in site.log.read_text()
 
 

@@ -57,15 +57,24 @@ def test_a_message_must_be_the_job_that_its_key_names():
 
 
 def test_a_job_that_outlives_two_workers_is_not_given_to_a_third(monkeypatch):
-    shared, celery = Mock(), Mock()
+    shared, prompt = Mock(), Mock()
     shared.follow.side_effect = [
         JobStatus(None, share, 6) for share in (None, 0.1, None, 0.1, None)
     ]
     monkeypatch.setattr(client, "SharedJob", lambda key: shared)
-    monkeypatch.setattr(client, "celery_app", lambda: celery)
+    monkeypatch.setattr(client, "prompt_a_worker", prompt)
     with pytest.raises(JobFailed, match="Two workers"):
         client.run_on_a_worker(long(time_to_deadlock, presets.one_node()), lambda threads: None)
-    assert celery.send_task.call_count == 2
+    assert prompt.call_count == 2
+
+
+def test_a_job_that_live_workers_never_take_is_not_waited_for_without_end(monkeypatch):
+    shared = Mock(**{"follow.return_value": JobStatus(None, None, 6)})
+    monkeypatch.setattr(client, "SharedJob", lambda key: shared)
+    monkeypatch.setattr(client, "prompt_a_worker", Mock())
+    monkeypatch.setattr(client, "_WAIT_TO_BE_TAKEN", 0.05)
+    with pytest.raises(JobFailed, match="none has taken"):
+        client.run_on_a_worker(long(time_to_deadlock, presets.one_node()), lambda threads: None)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +84,11 @@ def test_a_job_that_outlives_two_workers_is_not_given_to_a_third(monkeypatch):
         ("worker --threads 0", {}, "from 1 to"),
         ("worker", {"REDIS_URL": "http://:secret@127.0.0.1"}, "must look like"),
         ("worker", {"REDIS_URL": "redis://:secret@127.0.0.1:port"}, "cannot be read"),
+        ("worker", {"REDIS_URL": "redis://:secret@127.0.0.1:1?colour=red"}, "cannot be read"),
+        ("worker", {"REDIS_URL": "redis://:secret@127.0.0.1:1?ssl_cert_reqs=none"}, "be read"),
+        ("worker", {"REDIS_URL": "rediss://:secret@127.0.0.1:1?ssl_cert_reqs=any"}, "be read"),
+        ("worker", {"REDIS_URL": "redis://:secret@127.0.0.1:1?socket_timeout=0"}, "above 0"),
+        ("worker", {"REDIS_URL": "rediss://:secret@127.0.0.1:1?ssl_ca_certs=lost"}, "names a file"),
         ("serve --prefix a?b", {}, "The prefix must be"),
         ("serve --prefix /c", {"DEADLOCK_CACHE_MB": "lots"}, "DEADLOCK_CACHE_MB must be"),
     ],

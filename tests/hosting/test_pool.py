@@ -1,52 +1,34 @@
 import threading
 import time
-import uuid
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
 
-from deadlock_core import DeadlockError
-from deadlock_core.progress import report
-from deadlock_ui.jobs import admission, cache, pool, request_gate
-from deadlock_ui.jobs import asking as asking_module
+from deadlock_ui.jobs import (
+    admission,
+    asking as asking_module,
+    cache,
+    pool,
+    request_gate,
+    scheduling,
+)
 from deadlock_ui.jobs.asking import Pending, ask, ask_all, asking, release
 from deadlock_ui.jobs.job import JobFailed, long, quick
-from deadlock_ui.jobs.pool import JobPool, Watcher
+from deadlock_ui.jobs.pool import JobPool
+from deadlock_ui.jobs.visitors import Watcher
+from tests.hosting.held_work import Work
 from tests.hosting.rig import until
 
 pytestmark = pytest.mark.usefixtures("results")
 ANN, BOB, CAT = (Watcher(name, "panel") for name in ("ann", "bob", "cat"))
 
 
-class Work:
-    """Jobs that run until they are let through, and what became of them."""
-
-    def __init__(self):
-        self.starts, self.running, self.through = Counter(), set(), set()
-        self.over, self.salt = False, uuid.uuid4().hex
-
-    def job(self, name, kind=long):
-        return kind(self.hold, name, self.salt)
-
-    def hold(self, name, salt):
-        self.starts[name] += 1
-        self.running.add(name)
-        try:
-            while name not in self.through and not self.over:
-                # As a sweep does, which leaves a gap where a point is refused.
-                with suppress(DeadlockError):
-                    report(0.5)
-                time.sleep(0.002)
-        finally:
-            self.running.discard(name)
-        return name.upper()
-
-
 @pytest.fixture
 def work(monkeypatch):
     monkeypatch.setattr(asking_module, "_WAIT", 0.02)
+    monkeypatch.setattr(pool, "_SLICE", 1000)
     work = Work()
     yield work
     work.over = True
@@ -77,7 +59,7 @@ def test_identical_concurrent_requests_compute_once(work):
 
 def test_a_job_is_not_repeated_while_its_result_is_being_stored(work, monkeypatch):
     stored = threading.Event()
-    monkeypatch.setattr(cache, "store", lambda *_: stored.wait())
+    monkeypatch.setattr(cache, "store", lambda *_, **__: stored.wait())
     work.through.add("a")
     for watcher in (ANN, BOB):
         assert until(lambda w=watcher: attempt(w, lambda: ask(work.job("a")))) == "A"
@@ -122,17 +104,17 @@ def test_a_job_goes_on_while_anybody_wants_it(work):
 def test_an_abandoned_job_stops_and_leaves_no_result(work, monkeypatch):
     JobPool(2).watch(ANN, work.job("a"))
     until(lambda: work.running)
-    monkeypatch.setattr(pool, "WATCH_TIMEOUT", 0.05)
+    monkeypatch.setattr(scheduling, "WATCH_TIMEOUT", 0.05)
     until(lambda: not work.running)
     assert cache.fetch(work.job("a").key) is cache.MISSING
 
 
 def test_a_waiting_job_starts_when_its_watcher_comes_back(work, monkeypatch):
     threads = JobPool(2)
-    monkeypatch.setattr(pool, "WATCH_TIMEOUT", 0)
+    monkeypatch.setattr(scheduling, "WATCH_TIMEOUT", 0)
     threads.watch(ANN, work.job("a"))
     time.sleep(0.05)
-    monkeypatch.setattr(pool, "WATCH_TIMEOUT", 1000)
+    monkeypatch.setattr(scheduling, "WATCH_TIMEOUT", 1000)
     threads.watch(ANN, work.job("a"))
     until(lambda: work.running == {"a"})
 
@@ -171,6 +153,7 @@ def test_a_visitor_can_queue_only_so_many_jobs(work):
 
 def test_work_cannot_swallow_its_time_limit(work, monkeypatch):
     monkeypatch.setattr(pool, "MAX_SECONDS", 0.01)
+    monkeypatch.setattr(pool, "_SLICE", 0)
     submission = JobPool(2).watch(ANN, work.job("a"))
     until(submission.done.is_set)
     assert "the most that the server gives one job" in str(submission.error)
@@ -188,7 +171,7 @@ def test_a_panel_in_stages_finishes_though_the_cache_takes_nothing(work, monkeyp
         work.through.add(name)
     assert until(lambda: attempt(ANN, panel)) == list("ABCDEFGH")
     assert work.starts == Counter(names)
-    assert not list(results.iterdir())
+    assert not results.exists()
 
 
 def test_a_breakdown_is_logged_without_its_message_and_can_be_tried_again(caplog):
@@ -217,15 +200,14 @@ def test_costly_jobs_go_one_at_a_time_and_let_brief_ones_pass(work, monkeypatch)
     for name in "abc":
         work.through.add(name)
         threads.watch(ANN, work.job(name))
-    until(lambda: len(work.starts) == 3 and not threads.busy())
+    until(lambda: len(work.starts) == 3 and not threads.load())
     threads.watch(ANN, work.job("first"))
     threads.watch(BOB, work.job("second"))
     until(threads.watch(CAT, quick(abs, -1)).done.is_set)
     assert until(lambda: work.running) == {"first"}
     monkeypatch.setattr(admission, "_LONGEST_WAIT", 0.01)
     work.through.add("first")
-    threads.watch(CAT, work.job("third"))
-    until(lambda: work.running == {"second", "third"})
+    until(lambda: threads.watch(CAT, work.job("third")) and work.running == {"second", "third"})
 
 
 def test_requests_take_turns_but_none_waits_long_for_a_slow_one(monkeypatch):

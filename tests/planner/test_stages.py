@@ -5,7 +5,7 @@ import uuid
 
 from deadlock_ui.jobs.asking import Pending, ask_in_stages, asking
 from deadlock_ui.jobs.job import long
-from deadlock_ui.jobs.pool import Watcher
+from deadlock_ui.jobs.visitors import Watcher
 from tests.planner.views import settled
 
 RELEASED = threading.Event()

@@ -8,7 +8,7 @@ from deadlock_ui.features.planner.plan import BASELINE, read_plan
 from deadlock_ui.features.planner.results import ask_results
 from deadlock_ui.framework.link import Link
 from deadlock_ui.jobs.asking import Pending, asking
-from deadlock_ui.jobs.pool import Watcher
+from deadlock_ui.jobs.visitors import Watcher
 
 
 def values_of(baseline, *options, **values):

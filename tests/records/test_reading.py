@@ -327,7 +327,7 @@ def test_files_past_the_limits_are_refused_unread(path, monkeypatch):
 
 
 def test_the_fit_holds_no_record(path):
-    assert "PAT1X" not in repr(fitted(write(path, ROWS, USUAL)))
+    assert "PAT1X" not in repr(vars(fitted(write(path, ROWS, USUAL))))
 
 
 def test_polars_is_not_imported_until_records_are_read():

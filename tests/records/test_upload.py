@@ -9,17 +9,19 @@ import time
 import zlib
 
 import pytest
-from dash import no_update
-from plotly.io.json import to_json_plotly
 
 from deadlock_core import Network, NetworkError, ReadingWarning, fit_network, load_network
 from deadlock_ui.cli import main
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.regions import as_json
 from deadlock_ui.jobs import cache
 from deadlock_ui.jobs.pool import JobPool
-from deadlock_ui.upload.fit_check import show_check
+from deadlock_ui.upload.fit_check import fit_check
 from deadlock_ui.upload.upload import Upload
 from tests.hosting.conftest import results  # noqa: F401
+from tests.planner.views import settled
 from tests.records.hospital import GENERAL, HEADINGS, rows_of, simulate, write, write_workbook
+from tests.ui.tab import components
 
 ROWS = rows_of(simulate(GENERAL, 40))
 SECRETS = ("PAT1X", ROWS[0][2])
@@ -37,12 +39,14 @@ def reply(content, **choices):
     upload = Upload.__new__(Upload)
     upload._target, upload._noun, upload.id = Target(), "unit", "upload"
     files = [{"name": "stays.csv", "content": base64.b64encode(content).decode()}]
-    return to_json_plotly(upload.reply({"files": files, "choices": choices}, {}))
+    return as_json(upload.reply(Link({}), {"files": files, "choices": choices}))
 
 
 def held_fit(dialog):
-    start = dialog.index('{"network":{"version"')
-    return json.JSONDecoder().raw_decode(dialog[start:])[0]
+    (held,) = filter(
+        None, (props.get("data-request") for _, props in components(json.loads(dialog)))
+    )
+    return json.loads(held)
 
 
 @pytest.fixture
@@ -96,15 +100,13 @@ def test_only_the_fitted_network_is_kept(path, results, monkeypatch, caplog, cap
     assert not list(results.glob("*"))
 
     fit = held_fit(dialog)
-    while (shown := show_check(fit, 0, "tab")[0]) is no_update:
-        pass
-    check = to_json_plotly(shown)
+    check = as_json(settled(fit_check.fill, Link({}), fit))
     assert "Beds in use" in check
     assert {job.arguments for job in jobs} == {(Network.from_dict(fit["network"]),)}
     while cache.fetch(jobs[0].key) is cache.MISSING:
         time.sleep(0.01)
     kept = [dialog, faulty, check, caplog.text, *capfd.readouterr(), str(pickle.dumps(jobs))]
-    kept += [str(zlib.decompress(file.read_bytes()[4:])) for file in results.glob("*")]
+    kept += [str(zlib.decompress(file.read_bytes())) for file in results.glob("*")]
     assert not [secret for secret in SECRETS if secret in "".join(kept)]
     assert "never stored" in dialog
 
@@ -117,4 +119,4 @@ def test_a_gzipped_upload_is_bounded(path):
 
 @pytest.mark.parametrize("held", [None, {}, {"network": {"nodes": []}, "observed": [1]}])
 def test_a_check_of_no_fit_shows_nothing(held):
-    assert show_check(held, None, None)[0] is None
+    assert fit_check.fill(Link({}), held) is None

@@ -75,6 +75,10 @@ def _in_ciw(network):
     return [record.exit_date for record in run.get_all_records(only=["service"])]
 
 
+def _ranking(network):
+    return dc.time_to_deadlock(network).mean and dc.sensitivity(network, ["B.service_rate"]).mean
+
+
 def _graph(network):
     graph = dc.to_networkx(network)
     return repr((graph.graph, list(graph.nodes(data=True)), list(graph.edges(data=True))))
@@ -85,6 +89,10 @@ TIME = {
     "time_to_deadlock discrete": partial(dc.time_to_deadlock, method="discrete"),
     "deadlock_distribution": lambda network: dc.deadlock_distribution(network).cdf([1, 5]),
     "sweep": lambda network: dc.sweep(network, "B.service_rate", [1]),
+    "sweep_grid": lambda network: (
+        dc.sweep_grid(network, "B.service_rate", [1], "A.routing.A", [network.routing[0][0]]).means
+    ),
+    "sensitivity": _ranking,
     "service_rate_threshold": lambda network: dc.service_rate_threshold(network, "A"),
     "simulate": _simulation,
     "forecast": lambda network: dc.forecast(network, [3, 9], runs=30, workers=1).nodes,

@@ -115,8 +115,8 @@ def test_what_cannot_be_drawn_is_refused():
         trace(network((1, 1, 9_000, 0), routing=[[0.5]]))
     with pytest.raises(TooLargeError, match='"A" holds 50,000'):
         trace(network((1, 1, 1, None), routing=[[0.5]], start=[50_000]))
-    with pytest.raises(UnsupportedError, match="RS-RD"):
-        trace(network((1, 1, 1, 0), routing=[[0.5]], blocking="RS-RD"))
+    with pytest.raises(UnsupportedError, match='BBS-SNO is undefined here: "A"'):
+        trace(network((1, 1, 1, 0), routing=[[0.5]], blocking="BBS-SNO"))
 
 
 def test_the_scenes_show_what_they_say():

@@ -33,6 +33,8 @@ def test_means_and_knots_are_those_of_an_independent_solver(case):
     assert_agrees(found, case["expect"]["mean"])
     expected = {tuple(knot["nodes"]): knot["probability"] for knot in case["expect"]["knots"]}
     assert dict.fromkeys(expected, 0) | shares(found.knots) == approx(expected, abs=0.06)
+    for knot, (low, high) in zip(found.knots, found.knot_intervals, strict=True):
+        assert low <= expected[knot.nodes] <= high < low + 0.25
 
 
 def test_geneva_deadlocks_at_three_units_after_two_million_years():

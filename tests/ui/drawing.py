@@ -25,6 +25,12 @@ _OTHER_KEYS = {
     "nodes": ("2", "20"),
     "scene": ("figure-1", "cycle", "counter-example"),
     "tab": ("compare", "stations", "classes"),
+    "size": ("2", "5", "1"),
+    "blocking": ("BAS", "BBS-SO", "BBS-SNO", "RS-FD", "RS-RD"),
+    "edit": ("yes", "done"),
+    "copy": ("1", "9"),
+    "cv1": ("0.5", "2", "0", "100"),
+    "acv1": ("1", "2", "0"),
     "beta1": ("0", "1", "1e-300"),
     "on1": _EXTREMES,
     "off2": _EXTREMES,
@@ -165,7 +171,7 @@ def _starts(page, sizes):
         return st.fixed_dictionaries({"base": _document(_drafts(False, sizes))})
     if registered_pages()[page]["carries"]:
         return st.fixed_dictionaries({"own": own(_mostly([False], True))}) | st.fixed_dictionaries(
-            {"network": st.sampled_from(_OTHER_KEYS["network"][:3])}
+            {"network": st.sampled_from([*_OTHER_KEYS["network"][:3], "ring"])}
         )
     tab = {"tab": st.just("compare")}
     choices = [
@@ -198,7 +204,7 @@ def links(draw, page, sizes=(1, 2, 2, 3, 4)):
     for rules in draw(st.lists(st.sampled_from([keys or others] * 4 + [others]), max_size=5)):
         key = draw(st.sampled_from(list(rules)))
         values[key] = _value(draw, rules[key])
-    for key in ("simulate", "check", "ask"):
+    for key in ("simulate", "check", "ask", "mapx", "mapy"):
         if key in keys and draw(_mostly([False], True)):
             values[key] = draw(st.sampled_from(keys[key].get("options", ["yes"])))
     return values

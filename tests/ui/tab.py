@@ -11,9 +11,9 @@ from urllib.parse import parse_qsl, urlsplit
 import dash
 
 from deadlock_ui.server.app import create_app
-from tests.hosting.visitor import CALLBACKS
+from deadlock_ui.server.region_route import ROUTE
+from tests.hosting.visitor import panel_request
 
-_DONE = '{"state": "done"}'
 _visitors = count()
 
 
@@ -28,34 +28,12 @@ def registered_pages():
     return {page["path"]: page for page in dash.page_registry.values() if "carries" in page}
 
 
-@cache
-def callbacks():
-    """The server's callbacks, by the id of their first output."""
-    found = client().get("/_dash-dependencies").json
-    return {
-        each["output"].strip(".").partition(".")[0]: each
-        for each in found
-        if not each["clientside_function"] and "_pages" not in each["output"]
-    }
-
-
-def call(target, values, changed=0):
-    """The outputs of the callback for an id, from the `values` of its inputs and states by id."""
-    callback = callbacks()[target]
-    outputs = [
-        dict(zip(("id", "property"), output.split("."), strict=True))
-        for output in callback["output"].strip(".").split("...")
-    ]
-    body = {
-        "output": callback["output"],
-        "outputs": outputs if len(outputs) > 1 else outputs[0],
-        "changedPropIds": ["{id}.{property}".format(**callback["inputs"][changed])],
-    }
-    for kind in ("inputs", "state"):
-        body[kind] = [each | {"value": values.get(each["id"])} for each in callback[kind]]
-    response = client().post(CALLBACKS, data=json.dumps(body), content_type="application/json")
-    assert response.status_code in (200, 204), f"{target}: status {response.status_code}"
-    return response.json["response"] if response.status_code == 200 else {}
+def call(name, view, tab="visitor:1", **order):
+    """The answer of a region to one request."""
+    body = json.dumps(panel_request(name, view, tab, **order))
+    response = client().post(ROUTE, data=body, content_type="application/json")
+    assert response.status_code == 200, f"{name}: status {response.status_code}"
+    return response.json[name]
 
 
 def components(tree):
@@ -85,12 +63,12 @@ def specs(tree, *widgets):
 
 def warnings(tree):
     found = (props for _, props in components(tree) if props.get("className") == "notice warning")
-    return [words(props["children"]) for props in found]
+    return [words(props.get("children")) for props in found]
 
 
 @dataclass
 class Tab:
-    """A page that has been built, and in `shown` whatever its callbacks have answered."""
+    """A page that has been built, and in `shown` whatever its regions have answered."""
 
     name: str
     body: list
@@ -99,8 +77,9 @@ class Tab:
     @classmethod
     def open(cls, page, values):
         name = f"visitor{next(_visitors)}:1"
-        address = {"page": page, "values": values, "tab": name, "fresh": True}
-        body = call("body", {"address": address})["body"]["children"]
+        answer = call("body", values, name, request={"page": page, "fresh": True})
+        assert answer["state"] == "done", answer
+        body = answer["children"]
         return cls(name, body, [body])
 
     @classmethod
@@ -130,50 +109,34 @@ class Tab:
 
     def fill(self, view=None, *, only=None, patience=600.0):
         """Ask for the panels and the editors' verdicts. A panel out of `patience` is cancelled."""
-        given = {"view": self.view if view is None else view, "tab": self.name}
-        for name in self.ids("-poll"):
-            if only is None or name in only:
-                self._keep(name, self._panel(name, given, patience))
-        for name in (f"{editor}-verdict" for editor in self.ids("-verdict")):
-            self._keep(name, call(name, given))
+        panels = [name for name in self.ids("-job") if only is None or name in only]
+        for name in (*panels, *(f"{editor}-verdict" for editor in self.ids("-verdict"))):
+            self.region(name, view=view, patience=patience)
         return self
 
     def request(self, editor, request):
         """An editor's reply."""
-        name = f"{editor}-reply"
-        return self._keep(name, call(name, {f"{editor}-request": request, "view": self.view}))
+        return self.region(f"{editor}-reply", request)
 
     def upload(self, editor, request):
         """The dialog in which an editor shows a file."""
-        name = f"{editor}-upload"
-        return self._keep(name, call(name, {f"{name}-request": request, "view": self.view}))
+        return self.region(f"{editor}-upload", request)
 
     def workbook(self, patience=600.0):
         """The planner's workbook, or None if there is a message in its place."""
-        name, deadline = "planner-workbook-reply", time.monotonic() + patience
-        while True:
-            reply = self._keep(name, call(name, {"view": self.view, "tab": self.name}))
-            if not specs(reply, "pressAgain") or time.monotonic() > deadline:
-                files = specs(reply, "savedFile")
-                return base64.b64decode(files[0]["content"]) if files else None
+        files = specs(self.region("planner-workbook-reply", patience=patience), "savedFile")
+        return base64.b64decode(files[0]["content"]) if files else None
 
-    def _panel(self, name, given, patience):
-        given = {callbacks()[name]["inputs"][0]["id"]: _DONE} | given
-        deadline = time.monotonic() + patience
-        while True:
-            outputs = call(name, given)
-            status = json.loads(outputs[f"{name}-job"]["data-spec"])
-            assert status["state"] in ("done", "working", "refining"), f"{name}: {status}"
-            if status["state"] == "done":
-                return outputs
+    def region(self, name, request=None, *, view=None, patience=600.0):
+        """What a region shows in the end, or when it is cancelled for being out of `patience`."""
+        view, deadline = self.view if view is None else view, time.monotonic() + patience
+        while (answer := call(name, view, self.name, request=request))["state"] != "done":
+            assert answer["state"] in ("working", "refining"), f"{name}: {answer}"
             if time.monotonic() > deadline:
-                cancelled = call(name, given | {f"{name}-poll": {"cancel": True}}, changed=1)
-                return outputs if status["state"] == "refining" else cancelled
-            time.sleep(0.1 * (status["state"] == "refining"))
-
-    def _keep(self, name, outputs):
-        tree = outputs.get(name, {}).get("children")
-        text = words(tree)
-        assert "broke down" not in text, f"{name}: {text}"
+                call(name, view, self.name, cancel=True)
+                break
+            time.sleep(0.1 * (answer["state"] == "refining"))
+        tree = answer.get("children")
+        assert "broke down" not in words(tree), f"{name}: {words(tree)}"
         self.shown.append(tree)
         return tree

@@ -3,11 +3,11 @@
 import re
 
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
+from deadlock_ui.framework.regions import REGIONS
 from tests.ui import drawing
-from tests.ui.tab import Tab, call, callbacks, registered_pages, words
+from tests.ui.tab import Tab, call, registered_pages, words
 
 _PATIENCE = 0.3
 _RAW = re.compile(r"(?<![\w“\"'])(nan|inf)(?![\w”\"'])")
@@ -45,9 +45,9 @@ def test_any_upload_gives_a_network_or_a_message(page, request):
 
 @examples(150)
 @given(data=st.data())
-def test_no_value_of_a_callbacks_inputs_breaks_the_server(data):
-    target = data.draw(st.sampled_from(sorted(callbacks())))
-    sources = callbacks()[target]["inputs"] + callbacks()[target]["state"]
-    values = {source["id"]: data.draw(drawing.anything) for source in sources}
-    changed = data.draw(st.integers(0, len(callbacks()[target]["inputs"]) - 1))
-    assert "went wrong" not in str(call(target, values, changed))
+def test_no_value_in_an_order_breaks_the_server(data):
+    registered_pages()
+    name = data.draw(st.sampled_from(sorted(REGIONS)))
+    view = data.draw(st.dictionaries(st.text(max_size=8), drawing.anything, max_size=3))
+    order = {key: data.draw(drawing.anything) for key in ("request", "shows")}
+    assert "went wrong" not in str(call(name, view, data.draw(st.text()), **order))

@@ -40,7 +40,7 @@ def test_the_python_on_a_page_runs_and_gives_the_known_answer(sample, capsys):
         assert "deadlock_core." not in code
         exec(code, {})
     printed = re.findall(r"\d+(?:\.\d+)?(?:e[+-]?\d+)?", capsys.readouterr().out)
-    assert printed or "scene" in sample["link"] or sample["link"].startswith("/patients")
+    assert printed or re.search("scene|^/patients|^/chain.*n1=20", sample["link"])
     if "prints" in sample:
         assert approx(sample["prints"], rel=1e-6) in list(map(float, printed))
 

@@ -12,12 +12,16 @@ deadlock.digraphStage = (network, frames) => {
   const total = counts.reduce((sum, count) => sum + count);
   const gap = counts.length > 1 ? Math.max(0.8, total / 6 / counts.length) : 0;
   const slots = total + gap * counts.length;
-  const size = total > 1 ? Math.max(105, (slots * (2 * RADIUS + 8)) / (2 * Math.PI)) : 0;
-  let slot = -(counts[0] - 1) / 2 - 1 - gap;
+  const size = total > 1 ? Math.max(total > 6 ? 105 : 80, (slots * (2 * RADIUS + 8)) / (2 * Math.PI)) : 0;
+  let slot = (counts.length > 1 ? -(counts[0] - 1) / 2 : -0.5) - 1 - gap;
   const vertices = counts.map((count, node) => {
     slot += gap;
-    return Array.from({ length: count }, (_, index) => {
-      const angle = -Math.PI / 2 + (2 * Math.PI * ++slot) / slots;
+    const angles = Array.from({ length: count }, () => -Math.PI / 2 + (2 * Math.PI * ++slot) / slots);
+    // A node's servers read from left to right or, at the sides, from the top down.
+    const middle = (angles[0] + angles.at(-1)) / 2;
+    const [across, down] = [-Math.sin(middle), Math.cos(middle)];
+    if (counts.length > 1 && (Math.abs(across) > 0.3 ? across : down) < 0) angles.reverse();
+    return angles.map((angle, index) => {
       const vertex = { x: size * Math.cos(angle), y: size * Math.sin(angle), radius: RADIUS + 2, angle };
       const { code, colour } = network.nodes[node];
       vertex.shape = svg(
@@ -26,7 +30,7 @@ deadlock.digraphStage = (network, frames) => {
         svg("circle", { r: RADIUS + 11, class: "halo" }),
         svg("circle", { r: RADIUS }),
         svg("rect", { x: 2 - RADIUS, y: 2 - RADIUS, width: 2 * RADIUS - 4, height: 2 * RADIUS - 4, rx: 5 }),
-        svg("text", {}, code + (index + 1)),
+        svg("text", { class: `${code}${index + 1}`.length > 2 ? "long" : null }, code + (index + 1)),
       );
       return vertex;
     });
@@ -46,13 +50,15 @@ deadlock.digraphStage = (network, frames) => {
 
   // All the edges from one server to one node are one shape, which keeps hundreds of them quick.
   const bundles = new Map();
-  function bundle(node, index, toward) {
-    const key = `${node},${index},${toward}`;
+  function bundle(node, index, toward, seats) {
+    // Under BBS-SNO a full node can have idle servers, and nobody waits for those.
+    const awaited = (_, server) => !network.vacates || seats[server][0] !== null;
+    const key = `${node},${index},${toward},${network.vacates ? seats.map(awaited) : ""}`;
     if (!bundles.has(key)) {
       const from = vertices[node][index];
-      const outlines = vertices[toward].map((to) =>
-        arrowOutline(to === from ? selfLoop(from) : between(from, to, 0.1), 11),
-      );
+      const outlines = vertices[toward]
+        .filter(awaited)
+        .map((to) => arrowOutline(to === from ? selfLoop(from) : between(from, to, 0.1), 11));
       const [lines, heads] = ["line", "head"].map((part) =>
         svg("path", { class: part, d: outlines.map((outline) => outline[part]).join("") }),
       );
@@ -66,12 +72,12 @@ deadlock.digraphStage = (network, frames) => {
     const classes = new Map();
     vertices.forEach((group, node) =>
       group.forEach(({ shape }, index) => {
-        const [customer, toward] = nodes[node].seats[index] ?? [null, null];
-        const state = toward !== null ? "blocked" : customer !== null ? "working" : "idle";
+        const [customer, toward] = nodes[node].seats[index] ?? [null, []];
+        const state = toward.length ? "blocked" : customer !== null ? "working" : "idle";
         const lit = knotted.has(`${node},${index}`) ? " knotted" : "";
         const kind = `vertex ${state}${lit}${nodes[node].resting ? " resting" : ""}`;
         if (shape.getAttribute("class") !== kind) shape.setAttribute("class", kind);
-        if (toward !== null) classes.set(bundle(node, index, toward), `shown${lit}`);
+        for (const to of toward) classes.set(bundle(node, index, to, nodes[to].seats), `shown${lit}`);
       }),
     );
     for (const shape of bundles.values()) {

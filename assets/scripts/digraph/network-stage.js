@@ -1,29 +1,29 @@
 // The network half of the digraph player: customers who move between places and servers.
 "use strict";
 
-// A disc with the customer's number or, if it is blocked, a square that also names its destination.
-deadlock.drawCustomer = (kind, name, toward) => {
+// A disc with the customer's number or, if it is blocked, a square. Either may also say where it is bound.
+deadlock.drawCustomer = (kind, name, bound) => {
   const { svg } = deadlock;
-  const parts =
+  const text = (words, y, room, most) =>
+    svg("text", { y, "font-size": Math.min(most, room / String(words).length).toFixed(1) }, words);
+  const shape =
     kind === "blocked"
-      ? [
-          svg("rect", { x: -14, y: -14, width: 28, height: 28, rx: 3 }),
-          svg("text", { y: -5 }, name),
-          svg("text", { y: 6 }, `→${toward}`),
-        ]
-      : [svg("circle", { r: 10.5 }), svg("text", {}, name)];
-  return svg("g", { class: `customer ${kind}` }, parts);
+      ? svg("rect", { x: -14, y: -14, width: 28, height: 28, rx: 3 })
+      : svg("circle", { r: bound ? 14 : 11.5 });
+  const words = bound ? [text(name, -5.5, 30, 11), text(bound, 5.5, 28, 11)] : text(name, 0, 29, 13);
+  return svg("g", { class: `customer ${kind}` }, shape, words);
 };
 
 deadlock.networkStage = (network) => {
   const { svg } = deadlock;
   const { along, label, mix } = deadlock.shapes;
-  const { picture, boxes, curves } = deadlock.drawNetwork(network, { most: 64, zoom: 2.6 });
+  const { picture, boxes, curves } = deadlock.drawNetwork(network, { most: 64, zoom: 2.6, aside: true });
   const layer = svg("g");
-  const signs = boxes.map((box) => label({ x: box.x, y: box.y + box.height / 2 }, "off duty", "resting-sign"));
+  const signs = boxes.map((box) => label({ x: box.x, y: box.y + box.height / 2 }, "", "resting-sign"));
   const lists = boxes.map((box) => label({ x: box.x, y: box.y + box.height / 2 + 12 }, "", "listed-sign"));
   boxes.forEach((box, index) => box.shape.append(signs[index], lists[index]));
   picture.append(layer);
+  const avoidLabels = deadlock.detours([...picture.querySelectorAll(".label")], 12.5);
 
   let tokens = new Map(); // customer: {shape, look, at}
   let finish = () => {};
@@ -40,6 +40,12 @@ deadlock.networkStage = (network) => {
     token.shape.replaceChildren(deadlock.drawCustomer(...look));
   }
 
+  function boundFor(toward, drawn) {
+    if (drawn === null) return "out";
+    const codes = (drawn === undefined ? toward : [drawn]).map((node) => network.nodes[node].code);
+    return codes.length > 2 ? "→all" : codes.length > 0 && `→${codes}`;
+  }
+
   // The position and the state of each customer in a frame.
   function placeCustomers({ nodes }) {
     const parts = new Map();
@@ -47,10 +53,10 @@ deadlock.networkStage = (network) => {
       queue.forEach((customer, index) =>
         parts.set(customer, { at: spot(boxes[node].queue, index), kind: "waiting", node }),
       );
-      seats.forEach(([customer, toward], index) => {
-        const unblocked = delayed.includes(customer) ? "delayed" : "working";
-        const [kind, code] = toward === null ? [unblocked] : ["blocked", network.nodes[toward].code];
-        if (customer !== null) parts.set(customer, { at: spot(boxes[node].servers, index), kind, code, node });
+      seats.forEach(([customer, toward, drawn], index) => {
+        const kind = toward.length ? "blocked" : delayed.includes(customer) ? "delayed" : "working";
+        const at = spot(boxes[node].servers, index);
+        if (customer !== null) parts.set(customer, { at, kind, bound: boundFor(toward, drawn), node });
       });
     });
     return parts;
@@ -62,6 +68,8 @@ deadlock.networkStage = (network) => {
     const curve = curves[network.routes.findIndex((route) => route.source === source && route.target === target)];
     return curve ? Array.from({ length: 9 }, (_, step) => along(curve, step / 8)) : [];
   }
+
+  const thereAndBack = (points) => [...points, ...points.toReversed()];
 
   // The point at a share of the length of a path.
   function travel(path, share) {
@@ -86,9 +94,14 @@ deadlock.networkStage = (network) => {
   function animate(trips, milliseconds) {
     const start = performance.now();
     let request;
+    if (milliseconds) for (const trip of trips) trip.path = avoidLabels(trip.path);
     finish = () => {
       cancelAnimationFrame(request);
-      for (const { token, path, leaves } of trips.splice(0)) leaves ? token.shape.remove() : place(token, path.at(-1));
+      for (const { token, path, leaves, look } of trips.splice(0)) {
+        if (look) dress(token, ...look);
+        if (leaves) token.shape.remove();
+        else place(token, path.at(-1));
+      }
     };
     const step = () => {
       const share = milliseconds ? (performance.now() - start) / milliseconds : 1;
@@ -109,11 +122,17 @@ deadlock.networkStage = (network) => {
         "knotted",
         knot.some(([owner]) => owner === node),
       );
-      const { seats, unusable, listed } = nodes[node];
+      const { seats, unusable, listed, resting } = nodes[node];
+      // Under BBS-SNO each blocked server takes a place: the last of the queue, or else an idle server.
+      const idle = box.serverShapes.filter((_, index) => !seats[index]?.[0]);
+      const blocked = network.vacates ? seats.filter(([, toward]) => toward.length).length : 0;
+      const lost = [...box.placeShapes.toReversed(), ...idle].slice(0, box.queue.rest ? 0 : blocked);
+      for (const shape of box.placeShapes) shape.classList.toggle("unusable", lost.includes(shape));
       box.serverShapes.forEach((shape, index) => {
         shape.classList.toggle("idle", !seats[index]?.[0]);
-        shape.classList.toggle("unusable", unusable.includes(index));
+        shape.classList.toggle("unusable", unusable.includes(index) || lost.includes(shape));
       });
+      signs[node].textContent = resting ? "off duty" : "";
       lists[node].textContent = listed ? `${listed} on the waiting list` : "";
     });
   }
@@ -126,12 +145,16 @@ deadlock.networkStage = (network) => {
     const ways = new Map(follows ? frame.moves.map(([customer, ...ends]) => [customer, routePoints(...ends)]) : []);
     const [before, trips] = [tokens, []];
     tokens = new Map();
-    for (const [customer, { at, kind, code, node }] of placeCustomers(frame)) {
+    for (const [customer, { at, kind, bound, node }] of placeCustomers(frame)) {
       const entering = follows && frame.event === "arrived";
       const token = before.get(customer) ?? newToken(entering ? boxes[node].entry[0] : at);
-      if (token.at !== at || !before.has(customer))
-        trips.push({ token, path: [token.at, ...(ways.get(customer) ?? []), at] });
-      dress(token, node, at.hidden ? "hidden" : kind, customer, code);
+      const look = [node, at.hidden ? "hidden" : kind, customer, bound];
+      const retries = follows && frame.event === "repeated" && frame.customer === customer;
+      const way = retries ? thereAndBack(routePoints(node, frame.target).slice(0, 4)) : ways.get(customer);
+      const moves = way || token.at !== at || !before.has(customer);
+      if (moves) trips.push({ token, look, path: [token.at, ...(way ?? []), at] });
+      // On its way a customer is a plain disc, which is small enough to pass between labels.
+      dress(token, ...(moves && (way || !at.hidden) ? [node, kind === "waiting" ? kind : "working", customer] : look));
       token.at = at;
       tokens.set(customer, token);
     }
@@ -140,6 +163,8 @@ deadlock.networkStage = (network) => {
       if (ways.has(customer)) trips.push({ token, path: [token.at, ...ways.get(customer)], leaves: true });
       else token.shape.remove();
     }
+    for (const [customer, source, target] of follows ? frame.moves : [])
+      if (target === null && before.has(customer)) dress(before.get(customer), source, "working", customer);
     if (frame.event === "lost" || frame.event === "baulked") trips.push(turnAway(frame));
     animate(trips, milliseconds);
   }

@@ -2,7 +2,6 @@
 "use strict";
 
 (() => {
-  const { setProps } = deadlock;
   const PAUSE_MS = 300;
   const editors = new WeakMap();
 
@@ -142,7 +141,7 @@
 
     async request(what) {
       await this.save();
-      setProps(`${this.element.id}-request`, { data: { ...what, at: Date.now() } });
+      deadlock.regions.request(`${this.element.id}-reply`, what);
     }
   }
 

@@ -1,4 +1,4 @@
-// The planner's list of contents, its workbook, and its report on paper.
+// The planner's list of contents, and its report on paper.
 "use strict";
 
 (() => {
@@ -19,12 +19,6 @@
     for (const button of buttons) button.ariaCurrent = button === current ? "true" : null;
   }
   addEventListener("scroll", markSection, { passive: true });
-
-  // The server sends this while the workbook's results are not ready, so that the browser asks again.
-  deadlock.widgets.pressAgain = (_, { button }) => {
-    clearTimeout(deadlock.widgets.pressAgain.timer);
-    deadlock.widgets.pressAgain.timer = setTimeout(() => document.getElementById(button)?.click(), 400);
-  };
 
   deadlock.widgets.reportDate = (element) =>
     element.replaceChildren(`Printed on ${new Date().toLocaleDateString("en-GB", { dateStyle: "long" })}`);

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const { html, setProps } = deadlock;
+  const { html } = deadlock;
   const KINDS = ".json,.csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods,.gz";
   // The upload in progress: its dialog, files and choices, and the control that had the focus.
   let current = null;
@@ -40,16 +40,16 @@
     const { dialog, files, choices } = current;
     dialog.ariaBusy = "true";
     serial += 1;
-    setProps(`${dialog.id}-request`, { data: { files, choices: structuredClone(choices), serial } });
+    deadlock.regions.request(dialog.id, { files, choices: structuredClone(choices), serial });
   }
 
   function start(dialog, chosen) {
     current = { dialog, chosen: [] };
-    setProps(dialog.id, { children: null });
+    deadlock.regions.clear(dialog.id);
     dialog.ariaBusy = "true";
     dialog.onclose = () => {
       current = null;
-      setProps(`${dialog.id}-request`, { data: {} });
+      deadlock.regions.clear(dialog.id);
     };
     dialog.showModal();
     add(current, chosen);

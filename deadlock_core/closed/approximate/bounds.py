@@ -13,13 +13,15 @@ from deadlock_core.errors import UnsupportedError
 from deadlock_core.model.mechanisms import BAS
 from deadlock_core.model.network import Network
 from deadlock_core.model.structure import successors_of
+from deadlock_core.results.base import Result
 from deadlock_core.results.long_run import SteadyState
+from deadlock_core.results.table import Table
 
 NAME = "throughput-upper-bound"
 
 
 @dataclass(frozen=True)
-class ThroughputBounds:
+class ThroughputBounds(Result):
     """Where the peak of the first node's throughput lies. These are bounds, not estimates."""
 
     lower: float
@@ -30,11 +32,19 @@ class ThroughputBounds:
     most_population: int
     """Some population from `least_population` up to this gives the highest throughput."""
 
+    kind = "bound"
+
+    def _tables(self) -> dict[str, Table]:
+        return {"summary": self._summary_table("lower", "upper")}
+
 
 def throughput_bounds(network: Network) -> ThroughputBounds:
     """Bounds on the highest throughput of a closed `network`, over all of its populations.
 
-    Onvural (1990), Lemma 9. The network's own population plays no part.
+    Onvural (1990), Lemma 9.
+
+    Args:
+        network: A closed network. Its own population plays no part.
 
     Raises:
         UnsupportedError: It is not a closed network of finite, single exponential servers under

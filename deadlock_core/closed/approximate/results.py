@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from deadlock_core.closed import conditions
-from deadlock_core.closed import results as closed_results
+from deadlock_core.closed import conditions, results as closed_results
 from deadlock_core.closed.methods import Check, closed_method
 from deadlock_core.closed.product_form import busy_servers
 from deadlock_core.compiled import Floats
@@ -15,7 +14,8 @@ from deadlock_core.model.features import Scope
 from deadlock_core.model.network import Network
 from deadlock_core.model.node import Node
 from deadlock_core.model.traffic import log_visit_ratios
-from deadlock_core.results.long_run import Kind, NodeMeasures, SteadyState
+from deadlock_core.results.estimate import Kind
+from deadlock_core.results.long_run import NodeMeasures, SteadyState
 from deadlock_core.results.method import Method
 
 DISTRIBUTION_MEASURES = (

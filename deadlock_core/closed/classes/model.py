@@ -83,7 +83,24 @@ class RoutingChain:
 
 
 class MultiClassNetwork(Input):
-    """Stations, classes, and for each class at each station that it visits a rate and routes."""
+    """Stations, classes, and for each class at each station that it visits a rate and routes.
+
+    Args:
+        stations: Dictionaries of `name` and, if wanted, `discipline`, `servers` and `capacity`.
+        classes: Dictionaries of `name` and `population`.
+        services: Dictionaries of `station`, `job_class` and `rate`.
+        routes: Dictionaries of `source`, `job_class`, `target` and, if wanted, `share` and
+            `new_class`.
+        blocking: The blocking mechanism.
+
+    >>> MultiClassNetwork(
+    ...     stations=[{"name": "A"}, {"name": "B"}],
+    ...     classes=[{"name": "Job", "population": 2}],
+    ...     services=[{"station": name, "job_class": "Job", "rate": 1} for name in "AB"],
+    ...     routes=[{"source": a, "job_class": "Job", "target": b} for a, b in ("AB", "BA")],
+    ... ).blocking
+    'BAS'
+    """
 
     stations: Annotated[tuple[ClassStation, ...], Field(min_length=1, max_length=MAX_STATIONS)]
     classes: Annotated[tuple[JobClass, ...], Field(min_length=1, max_length=MAX_CLASSES)]

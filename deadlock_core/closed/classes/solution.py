@@ -7,6 +7,7 @@ network then has the product form of one without blocking, and the customer is p
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -23,10 +24,13 @@ from deadlock_core.closed.classes.model import (
 from deadlock_core.compiled import Flags, Floats
 from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_core.model.traffic import log_visit_ratios
+from deadlock_core.model.values import FrozenDict
+from deadlock_core.results.base import Result
+from deadlock_core.results.table import Table
 
 
 @dataclass(frozen=True)
-class ClassMeasures:
+class ClassMeasures(Result):
     """The long run of one class at one station. A customer changes class as it moves on."""
 
     station: str
@@ -47,13 +51,34 @@ class ClassMeasures:
         """The mean time of one visit: waiting, in service and blocked."""
         return self.mean_customers / self.throughput if self.throughput else None
 
+    kind = "exact"
+
+    def _summary(self) -> dict[str, Any]:
+        derived = {"mean_blocked": self.mean_blocked, "response_time": self.response_time}
+        return super()._summary() | derived
+
+    def _tables(self) -> dict[str, Table]:
+        return {"summary": self._summary_table("mean_customers", "mean_blocked")}
+
 
 @dataclass(frozen=True)
-class MultiClassState:
+class MultiClassState(Result):
     """The exact long run: a row for each class at each station that it visits."""
 
     method: Form
     rows: tuple[ClassMeasures, ...]
+
+    kind = "exact"
+
+    def _by_node(self) -> dict[str, Mapping[str, ClassMeasures]]:
+        return {
+            station: FrozenDict((row.job_class, row) for row in self.rows if row.station == station)
+            for station in dict.fromkeys(row.station for row in self.rows)
+        }
+
+    def _tables(self) -> dict[str, Table]:
+        rows = ({"class": r.job_class, "node": r.station, **r._figures()} for r in self.rows)
+        return {"classes": Table(rows, ("class", "node"), ("mean_customers",))}
 
 
 def solve_classes(model: MultiClassNetwork) -> MultiClassState:
@@ -61,6 +86,9 @@ def solve_classes(model: MultiClassNetwork) -> MultiClassState:
 
     It has one without blocking, under the population condition, and with two stations. Akyildiz and
     von Brand (1994), section 3; Onvural (1990), Theorem 1 and Lemma 7.
+
+    Args:
+        model: The stations, classes, service rates and routes.
 
     Raises:
         UnsupportedError: No product form holds. The message names the station and a remedy.

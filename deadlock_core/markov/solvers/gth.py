@@ -8,17 +8,19 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from deadlock_core.compiled import Floats, kernel, lean_kernel
+from deadlock_core.compiled import Floats, kernel, lean_kernel, may_run_uncompiled
 from deadlock_core.markov.solvers.ordering import Ordering, dense_ordering
 from deadlock_core.markov.solvers.pattern import Pattern
 from deadlock_core.progress import report
 
 _ROWS_BETWEEN_REPORTS = 2000
 _LEAST_PIVOT = 1e-308
-_LEAST_SOUND_PIVOT = 1e-304
+LEAST_SOUND_PIVOT = 1e-304
 
 
-class _Factors(NamedTuple):
+class Factors(NamedTuple):
+    """The numerical factorisation of a chain, in the order of its `Ordering`."""
+
     back: Floats  # rates to the states in `Ordering.earlier`
     onward: Floats  # probabilities of the states in `Ordering.later`
     absorbed: Floats  # the probability that completes `onward` to 1
@@ -33,21 +35,21 @@ class GTHSolver:
     def __init__(self, pattern: Pattern, ordering: Ordering, rates: Floats) -> None:
         size, fill = pattern.size, len(ordering.later)
         self._ordering = ordering
-        self._factors = _Factors(np.empty(fill), np.empty(fill), np.empty(size), np.empty(size))
+        self._factors = Factors(np.empty(fill), np.empty(fill), np.empty(size), np.empty(size))
         scratch = np.zeros(size)
         for first in range(0, size, _ROWS_BETWEEN_REPORTS):
             report(first / size)
             end = min(size, first + _ROWS_BETWEEN_REPORTS)
-            _eliminate(pattern, ordering, rates, self._factors, scratch, first, end)
+            eliminate(pattern, ordering, rates, self._factors, scratch, first, end)
 
     @property
     def underflowed(self) -> bool:
         """Whether some exit rate was too small for floating point. Times are then lower bounds."""
-        return bool(self._factors.pivots.min() < _LEAST_SOUND_PIVOT)
+        return bool(self._factors.pivots.min() < LEAST_SOUND_PIVOT)
 
     def occupancy(self, entry: Floats) -> Floats:
         """The expected time in each state before absorption, after starting from `entry`."""
-        return _substitute(self._ordering, self._factors, entry)
+        return substitute(self._ordering, self._factors, entry)
 
 
 def dense_solver(between: Floats, absorbing: Floats) -> GTHSolver:
@@ -62,16 +64,18 @@ def dense_solver(between: Floats, absorbing: Floats) -> GTHSolver:
     return GTHSolver(pattern, dense_ordering(size), np.column_stack((between, absorbing)).ravel())
 
 
+@may_run_uncompiled
 @lean_kernel
-def _eliminate(
+def eliminate(
     pattern: Pattern,
     ordering: Ordering,
     rates: Floats,
-    factors: _Factors,
+    factors: Factors,
     scratch: Floats,
     first: int,
     end: int,
 ) -> None:
+    """Factorise the rows from `first` up to `end`. `scratch` is all 0, before and after."""
     for row in range(first, end):
         state = ordering.order[row]
         absorbed = 0.0
@@ -103,8 +107,10 @@ def _eliminate(
             scratch[ordering.later[entry]] = 0.0
 
 
+@may_run_uncompiled
 @kernel
-def _substitute(ordering: Ordering, factors: _Factors, entry: Floats) -> Floats:
+def substitute(ordering: Ordering, factors: Factors, entry: Floats) -> Floats:
+    """The expected time in each state before absorption, after starting from `entry`."""
     size = len(entry)
     flow, times = np.empty(size), np.empty(size)
     for row in range(size):

@@ -12,9 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from deadlock_core.compiled import Floats, Integers
+from deadlock_core.markov.solvers.balance import Balance, balance_of, gauss_seidel
 from deadlock_core.markov.solvers.gth import dense_solver
 from deadlock_core.markov.solvers.pattern import Pattern, inner_transitions
-from deadlock_core.markov.solvers.relaxation import Balance, gauss_seidel, solve_balance
+from deadlock_core.markov.solvers.relaxation import solve_balance
 from deadlock_core.progress import each, report
 
 # A tiny flow into every state keeps all values positive. It is 1e-350 of the true flow.
@@ -34,6 +35,7 @@ class IterativeSolver:
         size = pattern.size
         inner, sources, targets = inner_transitions(pattern)
         every_source = np.repeat(np.arange(size), np.diff(pattern.starts))
+        rates = rates * (pattern.targets != every_source)
         self._total = np.bincount(every_source, rates, size).astype(np.float64)
         absorbing = np.bincount(every_source, rates * (pattern.targets >= size), size)
         inflow = sparse.csr_array((rates[inner], (targets, sources)), (size, size))
@@ -83,7 +85,7 @@ def _balance(inflow: sparse.csr_array, total: Floats, cut: list[int] | None = No
     scale = 1 / total
     scale[cut or []] = 0
     weights = inflow.data * np.repeat(scale, np.diff(inflow.indptr))
-    return Balance(inflow.indptr.astype(np.uint32), inflow.indices.astype(np.uint32), weights)
+    return balance_of(sparse.csr_array((weights, inflow.indices, inflow.indptr), inflow.shape))
 
 
 def _regeneration_states(

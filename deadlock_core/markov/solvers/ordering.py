@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spilu
 
-from deadlock_core.compiled import Integers, kernel
+from deadlock_core.compiled import Integers, kernel, may_run_uncompiled
 from deadlock_core.markov.solvers.pattern import Pattern, inner_transitions
 
 _NOT_WORTH_ORDERING = 150
@@ -71,6 +71,7 @@ def _min_degree(size: int, sources: Integers, targets: Integers) -> Integers:
     return factors.perm_c.astype(np.int64)
 
 
+@may_run_uncompiled
 @kernel
 def _elimination_tree(starts: Integers, low: Integers, max_fill: int) -> tuple[Integers, Integers]:
     """Each row's parent, and its count of entries in the upper factor. Stops past `max_fill`."""
@@ -93,6 +94,7 @@ def _elimination_tree(starts: Integers, low: Integers, max_fill: int) -> tuple[I
     return parent, counts
 
 
+@may_run_uncompiled
 @kernel
 def _fill(
     starts: Integers, low: Integers, parent: Integers, later_starts: Integers

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadlock_core.compiled import Integers, kernel
+from deadlock_core.compiled import Integers, kernel, may_run_uncompiled
 
 
 class Pattern(NamedTuple):
@@ -30,6 +30,7 @@ def inner_transitions(pattern: Pattern) -> tuple[Integers, Integers, Integers]:
     return inner, sources[inner], pattern.targets[inner].astype(np.int32)
 
 
+@may_run_uncompiled
 @kernel
 def widest_level(pattern: Pattern) -> int:
     """The most states at one distance from state 0. They must be in breadth-first order."""

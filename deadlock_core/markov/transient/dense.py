@@ -6,8 +6,10 @@ The cost grows only with the logarithm of the time, so stiff chains are no harde
 import math
 from collections.abc import Iterator
 from functools import reduce
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from deadlock_core.compiled import Floats, Integers
 from deadlock_core.markov.transient.process import SURVIVING, Generator, Process
@@ -18,11 +20,13 @@ from deadlock_core.markov.transient.repeated_squaring import (
     reliable_steps,
     repeated_squares,
 )
-from deadlock_core.markov.transient.uniformization import advance, jump_matrix
+from deadlock_core.markov.transient.uniformization import CONVERGED, NEGLIGIBLE, jump_matrix
 from deadlock_core.progress import report
 
-_WORK_BETWEEN_REPORTS = 4_000_000
+_WORK_BETWEEN_REPORTS = 40_000_000
 _ON_THE_STEP = 1e-9
+_MAX_DENSE_JUMP = 80
+"""Up to this many states, a dense product is quicker than a sparse one."""
 
 
 def batches(count: int, width: int) -> Iterator[slice]:
@@ -48,41 +52,68 @@ class BaseStep:
             self.time = 1 / generator.fastest()
         else:
             self.time = math.ldexp(length, -max(0, math.frexp(length * generator.fastest())[1]))
-        self.jumps = jump_matrix(generator, 1 / self.time)
-        self._width = generator.width
-
-    def matrix(self) -> Floats:
+        self._output_matrix = generator.output_matrix()
+        jumps = jump_matrix(generator, 1 / self.time, backward=True)
+        parts = (jumps.chances, jumps.origins.astype(np.int32), jumps.starts.astype(np.int32))
+        self.matrix: Floats
         """The transition matrix over one base step."""
+        self.outputs: Floats
+        """The outputs from each state after k jumps, for every k that counts in one base step."""
+        one_jump = sparse.csr_array(parts, (generator.width, generator.width))
         if self.discrete:
-            matrix = np.zeros((self._width, self._width))
-            ends = np.repeat(np.arange(self._width), np.diff(self.jumps.starts).astype(int))
-            np.add.at(matrix, (self.jumps.origins, ends), self.jumps.chances)
-            return matrix
-        matrix = np.eye(self._width)
-        for rows in batches(self._width, self._width):
-            advance(self.jumps, matrix[rows], np.ones(len(matrix[rows])))
-        matrix /= matrix.sum(axis=1, keepdims=True)
-        return matrix
+            self.matrix, self.outputs = one_jump.toarray(), self._output_matrix[None]
+        else:
+            self._sum_over_jumps(
+                one_jump if generator.width > _MAX_DENSE_JUMP else one_jump.toarray()
+            )
+
+    def read(self, vectors: Floats, shares: Floats) -> Floats:
+        """The outputs of each row of `vectors`, after its own share of a base step."""
+        weights = np.ones((len(self.outputs), len(vectors)))
+        weights[0] = 1 if self.discrete else np.exp(-shares)
+        weights[1:] = shares / np.arange(1, len(weights))[:, None]
+        outputs: Floats = np.einsum("kv,kvo->vo", weights.cumprod(axis=0), vectors @ self.outputs)
+        return outputs
+
+    def _sum_over_jumps(self, one_jump: Any) -> None:
+        """Sum the powers of one jump with Poisson weights, until no entry grows any more.
+
+        Every entry must have converged, for deadlock may lie a hundred jumps away.
+        """
+        power = np.eye(len(self._output_matrix))
+        total, outputs, weight = power.copy(), [self._output_matrix], 1.0
+        while True:
+            report(0.0)
+            power, weight = one_jump @ power, weight / len(outputs)
+            outputs.append(power @ self._output_matrix)
+            term = weight * power
+            total += term
+            if not (term > np.maximum(CONVERGED * total, NEGLIGIBLE)).any():
+                break
+        self.matrix, self.outputs = total / total.sum(axis=1, keepdims=True), np.array(outputs)
 
 
 class Propagator:
-    """Multiplies distributions by exp(Q t), for one generator Q and any t up to `length`."""
+    """Follows distributions under one generator, for any time up to `length`."""
 
     def __init__(self, generator: Generator, length: float | None, step: float | None) -> None:
         self.base = BaseStep(generator, length, step)
-        self.output_matrix = generator.output_matrix()
         base_steps = MOST_STEPS if length is None else length / self.base.time
-        self.squares = repeated_squares(self.base.matrix(), generator.chain.size, base_steps)
+        self.squares = repeated_squares(self.base.matrix, generator.chain.size, base_steps)
 
-    def propagate(self, vectors: Floats, times: Floats) -> Floats:
-        """Advance each row of `vectors` by its own time, in place."""
+    def read(self, vectors: Floats, times: Floats) -> Floats:
+        """The outputs of each row of `vectors` after its own time. It overwrites the vectors."""
         base_steps = np.minimum(times, MOST_STEPS * min(self.base.time, 1)) / self.base.time
         whole = np.floor(base_steps + _ON_THE_STEP if self.base.discrete else base_steps)
-        for rows in batches(*vectors.shape):
-            apply_power(self.squares, vectors[rows], whole[rows])
-            if not self.base.discrete:
-                advance(self.base.jumps, vectors[rows], base_steps[rows] - whole[rows])
-        return vectors
+        apply_power(self.squares, vectors, whole)
+        return self.base.read(vectors, base_steps - whole)
+
+    def matrix(self, length: float) -> Floats:
+        """The transition matrix over a whole number of base steps."""
+        matrix, steps = np.eye(len(self.base.matrix)), np.round(length / self.base.time)
+        for rows in batches(*matrix.shape):
+            apply_power(self.squares, matrix[rows], np.full(len(matrix[rows]), steps))
+        return matrix
 
 
 class DenseSolution:
@@ -97,10 +128,10 @@ class DenseSolution:
     def read(self, times: Floats) -> Floats:
         """A row of outputs for each time."""
         propagator, outputs = self._propagator, np.empty((len(times), 4))
-        for rows in batches(len(times), len(propagator.output_matrix)):
-            vectors = np.zeros((len(times[rows]), len(propagator.output_matrix)))
+        for rows in batches(len(times), len(propagator.base.matrix)):
+            vectors = np.zeros((len(times[rows]), len(propagator.base.matrix)))
             vectors[:, 0] = 1
-            outputs[rows] = propagator.propagate(vectors, times[rows]) @ propagator.output_matrix
+            outputs[rows] = propagator.read(vectors, times[rows])
         return outputs
 
 
@@ -108,13 +139,13 @@ class DenseCycles:
     """The first cycles of a small chain with vacations: each is one step of a discrete chain."""
 
     def __init__(self, process: Process) -> None:
-        width, pieces = process.generators[0].width, process.pieces()
+        pieces = process.pieces()
         self._size, self._output_matrix = process.size, process.generators[0].output_matrix()
         self._propagators = [
             Propagator(generator, length, process.step) for generator, length in pieces
         ]
         self._segment_matrices = [
-            propagator.propagate(np.eye(width), np.full(width, length))
+            propagator.matrix(length)
             for propagator, (_, length) in zip(self._propagators, pieces, strict=True)
         ]
         self._squares = repeated_squares(reduce(product, self._segment_matrices), process.size)
@@ -132,12 +163,9 @@ class DenseCycles:
         outputs = np.empty((len(times), 4))
         for segment, propagator in enumerate(self._propagators[: segments.max(initial=0) + 1]):
             chosen = np.flatnonzero(segments == segment)
-            for rows in batches(len(chosen), len(propagator.output_matrix)):
+            for rows in batches(len(chosen), len(self._output_matrix)):
                 points = chosen[rows]
-                outputs[points] = (
-                    propagator.propagate(vectors[which[points]], times[points])
-                    @ propagator.output_matrix
-                )
+                outputs[points] = propagator.read(vectors[which[points]], times[points])
             vectors = vectors @ self._segment_matrices[segment]
         return outputs
 

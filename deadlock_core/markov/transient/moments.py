@@ -23,11 +23,9 @@ from deadlock_core.markov.transient.solution import (
     sparse_budget,
     too_large_for_steps,
 )
-from deadlock_core.markov.transient.sparse import uniformize
 from deadlock_core.markov.transient.sparse_periodic import SparseCycles
 from deadlock_core.markov.transient.uniformization import (
     chances_of_jumps,
-    jump_matrix,
     time_weights,
 )
 from deadlock_core.model.options import LONGEST_TIME
@@ -131,7 +129,7 @@ def _join(first: _Interval, second: _Interval) -> _Interval:
 
 def _interval(generator: Generator, length: float, step: float | None) -> _Interval:
     base = BaseStep(generator, length, step)
-    whole = single = _Interval(base.time, base.matrix(), *_integrals(generator, base))
+    whole = single = _Interval(base.time, base.matrix, *_integrals(base))
     for digit in f"{round(length / base.time):b}"[1:]:
         whole = _join(whole, whole)
         if digit == "1":
@@ -139,17 +137,13 @@ def _interval(generator: Generator, length: float, step: float | None) -> _Inter
     return whole
 
 
-def _integrals(generator: Generator, base: BaseStep) -> tuple[Floats, Floats]:
+def _integrals(base: BaseStep) -> tuple[Floats, Floats]:
     """From each state, the integrals of S(t) and of t S(t) over one base step."""
-    output_matrix = generator.output_matrix()
-    surviving = output_matrix[:, SURVIVING]
+    surviving = base.outputs[..., SURVIVING]
     if base.discrete:
-        return base.time * surviving, base.time**2 / 2 * surviving
-    backward = jump_matrix(generator, 1 / base.time, backward=True)
-    time, moment = (
-        uniformize(backward, output_matrix, surviving, np.ascontiguousarray(weights))[1]
-        for weights in time_weights(chances_of_jumps(1.0)).T
-    )
+        return base.time * surviving[0], base.time**2 / 2 * surviving[0]
+    weights = time_weights(chances_of_jumps(1.0))[: len(surviving)]
+    time, moment = weights.T @ surviving[: len(weights)]
     return base.time * time, base.time**2 * moment
 
 

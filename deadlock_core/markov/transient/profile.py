@@ -8,6 +8,9 @@ import numpy as np
 from deadlock_core.compiled import Floats
 from deadlock_core.markov.transient.process import DEADLOCKED, DENSITY, SURVIVING
 from deadlock_core.markov.transient.solution import PeriodicSolution, TransientSolution
+from deadlock_core.results.base import Result
+from deadlock_core.results.estimate import Kind
+from deadlock_core.results.table import Table
 
 # Positions in a segment, from 0 to 1. They are closest near 0, where the density changes fastest.
 _GRID = np.unique(np.concatenate((np.linspace(0, 1, 25), 2.0 ** -np.arange(1, 40, 0.5))))
@@ -18,13 +21,22 @@ _UNDERFLOW = 1e-250
 
 
 @dataclass(frozen=True)
-class Envelope:
+class Envelope(Result):
     """The least, mean and greatest density over the cycle in which each time lies."""
 
     times: tuple[float, ...]
     least: tuple[float, ...]
     mean: tuple[float, ...]
     greatest: tuple[float, ...]
+    kind: Kind = "exact"
+
+    def _tables(self) -> dict[str, Table]:
+        curves = ("least", "mean", "greatest")
+        rows = (
+            {"time": time} | {name: self._cell(name, at) for name in curves}
+            for at, time in enumerate(self.times)
+        )
+        return {"densities": Table(rows, ("time",), curves)}
 
 
 @dataclass(frozen=True)
@@ -43,11 +55,10 @@ def envelope_of(solution: PeriodicSolution, times: Floats) -> Envelope:
     extremes = np.array(
         [_extremes(solution, cycles, index) for index in range(len(solution.lengths))]
     )
-    mean = solution.ends(cycles)[:, DEADLOCKED] / solution.cycle.length
-    curves = np.array((extremes[:, 0].min(axis=0), mean, extremes[:, 1].max(axis=0)))
-    return Envelope(
-        *map(tuple, (times.tolist(), *(curves[:, which] * np.exp(-exponents)).tolist()))
-    )
+    means = solution.ends(cycles)[:, DEADLOCKED] / solution.cycle.length
+    curves = np.array((extremes[:, 0].min(axis=0), means, extremes[:, 1].max(axis=0)))
+    least, mean, greatest = map(tuple, (curves[:, which] * np.exp(-exponents)).tolist())
+    return Envelope(tuple(times.tolist()), least, mean, greatest)
 
 
 def _read(solution: PeriodicSolution, cycles: Floats, segment: int, shares: Floats) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadlock_core.compiled import Floats, inline, kernel, lean_kernel
+from deadlock_core.compiled import Floats
 from deadlock_core.errors import TooLargeError
 from deadlock_core.markov.chain import too_large
 from deadlock_core.markov.transient.uniformization import NEGLIGIBLE
@@ -65,15 +65,17 @@ def product(first: Floats, second: Floats) -> Floats:
     for row in range(0, len(first), rows):
         report(0.0)
         np.matmul(first[row : row + rows], second, out=result[row : row + rows])
-    _normalise(result)
+    result[result <= NEGLIGIBLE] = 0
+    result /= result.sum(axis=1, keepdims=True)
     return result
 
 
 def repeated_squares(matrix: Floats, size: int, steps: float = MOST_STEPS) -> MatrixPowers:
     """Square a matrix with `size` transient states, as often as powers up to `steps` need."""
-    powers, quasi_stationary = [matrix], np.zeros(len(matrix))
+    powers = [matrix]
     while 2.0 ** (len(powers) - 1) < min(steps, MOST_STEPS / 2):
-        if _is_quasi_stationary(powers[-1], size, quasi_stationary):
+        quasi_stationary = _quasi_stationary(powers[-1], size)
+        if quasi_stationary is not None:
             flow = quasi_stationary @ matrix
             kept, lost = flow[:size].sum(), flow[size:].sum()
             quasi_stationary[size:] = flow[size:] / (lost or 1.0)
@@ -91,88 +93,35 @@ def too_stiff(size: int) -> TooLargeError:
     return too_large(f"its chain of {size:,} states takes too many events to settle")
 
 
-@lean_kernel
-def _normalise(matrix: Floats) -> None:
-    for row in range(len(matrix)):
-        total = 0.0
-        for column in range(matrix.shape[1]):
-            total += matrix[row, column]
-        for column in range(matrix.shape[1]):
-            value = matrix[row, column]
-            matrix[row, column] = value / total if value > NEGLIGIBLE else 0.0
-
-
-@inline
-def _close(first: float, second: float) -> bool:
-    return abs(first - second) <= _TOLERANCE * first + 10 * NEGLIGIBLE
-
-
-@lean_kernel
 def _alike(first: Floats, second: Floats) -> bool:
-    for row in range(len(first)):
-        for column in range(len(first)):
-            if not _close(first[row, column], second[row, column]):
-                return False
-    return True
+    return bool((np.abs(first - second) <= _TOLERANCE * first + 10 * NEGLIGIBLE).all())
 
 
-@kernel
-def _is_quasi_stationary(matrix: Floats, size: int, quasi_stationary: Floats) -> bool:
-    """Whether all rows have one distribution given survival. It is written to `quasi_stationary`.
+def _quasi_stationary(matrix: Floats, size: int) -> Floats | None:
+    """The distribution given survival, if all rows have the same.
 
     Every starting state is tested, so a slowly draining second regime cannot be missed.
     """
-    surviving, longest = np.zeros(size), 0
-    for row in range(size):
-        for column in range(size):
-            surviving[row] += matrix[row, column]
-        if surviving[row] > surviving[longest]:
-            longest = row
-    for column in range(size):
-        quasi_stationary[column] = matrix[longest, column] / max(surviving[longest], NEGLIGIBLE)
-    for row in range(size):
-        for column in range(size):
-            if not _close(matrix[row, column], surviving[row] * quasi_stationary[column]):
-                return False
-    return True
+    inner = matrix[:size, :size]
+    surviving = inner.sum(axis=1)
+    longest = surviving.argmax()
+    shares = np.zeros(len(matrix))
+    shares[:size] = inner[longest] / max(surviving[longest], NEGLIGIBLE)
+    return shares if _alike(inner, surviving[:, None] * shares[:size]) else None
 
 
-@kernel
 def apply_power(squares: MatrixPowers, vectors: Floats, steps: Floats) -> None:
     """Multiply each row of `vectors`, in place, by the matrix to the power of its `steps`."""
-    top = len(squares.powers) - 1
-    tail_start, scratch = 2.0**top, np.empty(vectors.shape[1])
-    for row in range(len(vectors)):
-        if steps[row] >= tail_start:
-            _multiply(vectors[row], squares.powers[top], scratch)
-            if squares.decay:
-                _apply_decay(squares, vectors[row], steps[row] - tail_start)
-            continue
-        left, stride = steps[row], tail_start
-        for level in range(top - 1, -1, -1):
-            stride /= 2
-            if left >= stride:
-                left -= stride
-                _multiply(vectors[row], squares.powers[level], scratch)
-
-
-@inline
-def _multiply(vector: Floats, matrix: Floats, scratch: Floats) -> None:
-    for state in range(len(vector)):
-        scratch[state], vector[state] = vector[state], 0.0
-    for state in range(len(vector)):
-        chance = scratch[state]
-        if chance:
-            for target in range(len(vector)):
-                vector[target] += chance * matrix[state, target]
-
-
-@inline
-def _apply_decay(squares: MatrixPowers, vector: Floats, steps: float) -> None:
-    kept, lost = math.exp(-squares.decay * steps), -math.expm1(-squares.decay * steps)
-    surviving = 0.0
-    for state in range(squares.size):
-        surviving += vector[state]
-        vector[state] *= kept
-    for knot in range(squares.size, len(vector)):
-        vector[knot] += surviving * lost * squares.quasi_stationary[knot]
+    left = np.minimum(steps, squares.tail_start)
+    for level in range(math.frexp(left.max(initial=0))[1] - 1, -1, -1):
+        rows = (left >= 2.0**level).nonzero()[0]
+        if len(rows):
+            left[rows] -= 2.0**level
+            vectors[rows] = vectors[rows] @ squares.powers[level]
+    if squares.decay:
+        with np.errstate(over="ignore"):
+            exponents = -squares.decay * np.maximum(steps - squares.tail_start, 0)[:, None]
+        inner = vectors[:, : squares.size]
+        lost = inner.sum(axis=1, keepdims=True) * -np.expm1(exponents)
+        vectors[:, squares.size :] += lost * squares.quasi_stationary[squares.size :]
+        inner *= np.exp(exponents)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadlock_core.compiled import Floats, Integers, inline, kernel
+from deadlock_core.compiled import Floats, Integers, inline, kernel, may_run_uncompiled
 from deadlock_core.markov.transient.process import Generator
 
 NEGLIGIBLE = 1e-315
@@ -57,30 +57,12 @@ def jump(jumps: JumpMatrix, vector: Floats, factor: float, result: Floats) -> No
 
 
 @kernel
-def advance(jumps: JumpMatrix, vectors: Floats, means: Floats) -> None:
-    """Advance each row, in place, by a Poisson number of jumps with its own mean of at most 1."""
-    term, following = np.empty(vectors.shape[1]), np.empty(vectors.shape[1])
-    for row in range(len(vectors)):
-        for state in range(len(term)):
-            vectors[row, state] *= math.exp(-means[row])
-            term[state] = vectors[row, state]
-        count, growing = 0, means[row] > 0
-        # Every entry must have converged, for deadlock may lie a hundred jumps away.
-        while growing:
-            count, growing = count + 1, False
-            jump(jumps, term, means[row] / count, following)
-            for state in range(len(term)):
-                term[state] = following[state]
-                vectors[row, state] += term[state]
-                growing |= term[state] > CONVERGED * vectors[row, state]
-
-
-@kernel
 def most_jumps(mean: float) -> int:
     """A count that a Poisson variable with this mean exceeds with a chance below 1e-305."""
     return int(mean + 38 * math.sqrt(mean)) + 250
 
 
+@may_run_uncompiled
 @kernel
 def poisson(mean: float) -> tuple[int, Floats]:
     """The Poisson probabilities that do not underflow, and the count of the first of them."""

@@ -9,15 +9,16 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import expit, stdtrit
 
+from deadlock_core.compiled import Floats
 from deadlock_core.errors import AccuracyError
 from deadlock_core.progress import portion
 from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.time import Knot
 from deadlock_core.simulation.splitting.pilot import Plan, learn_more, make_plan
 from deadlock_core.simulation.splitting.question import Question
-from deadlock_core.simulation.splitting.replicates import run_replicates
+from deadlock_core.simulation.splitting.replicates import Replicate, run_replicates
 from deadlock_core.simulation.splitting.sampler import TWO_REGIMES
 from deadlock_core.simulation.splitting.warm_up import STARTS
 from deadlock_core.simulation.workers import Workers
@@ -28,6 +29,8 @@ _ENOUGH_ERROR = 0.10
 _AIMED_ERROR = 0.07
 _HOPELESS_ERROR = 0.4
 _REPLICATES = 24
+_MOST_BATCHES = 5
+"""Past so many times the first replicates, a new round with more particles is cheaper."""
 _MOST_GROWTH = 6
 _PROGRESS = (0.2, 0.7, 0.9, 0.97, 1.0)
 """The share of the work that counts as done before each round, and after the last."""
@@ -35,6 +38,8 @@ _QUANTILE = 0.98
 """A little over 0.975, since the replicates are skewed."""
 _WIDENING_WITH_A_HORIZON = 1.5
 """Chances have varied about this much more between seeds than their replicates suggest."""
+_SCREENED_OUT = 0.01
+"""The share that the pilot runs may miss, by which the interval of each knot's share is widened."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,7 @@ class Split:
     estimate: Estimate
     error: float
     knots: tuple[Knot, ...]
+    knot_intervals: tuple[tuple[float, float], ...]
     replicates: int
     warm_up: float
 
@@ -53,18 +59,16 @@ def split(question: Question, workers: Workers) -> Split:
     with portion(0, _PROGRESS[0]):
         plan = workers.call(make_plan, question)
     while True:
-        count = round(_REPLICATES * max(1, plan.particles / plan.most_particles))
         with portion(*_PROGRESS[plan.round : plan.round + 2]):
-            parts = workers.share_out(run_replicates, plan, count)
-        flows, memories, works = zip(*(one for part in parts for one in part), strict=True)
-        found, memory = _summarise(plan, np.array(flows)), float(np.mean(memories))
+            found, memory, work = _run_round(plan, workers)
         settled = 2 * memory <= plan.warm_up.length
         if settled and found.error <= _ENOUGH_ERROR:
             break
-        following = _next_round(plan, found, memory, question.budget / sum(works))
+        following = _next_round(plan, found, memory, question.budget / work)
         if following is None:
             break
-        plan = workers.call(learn_more, following)
+        with portion(_PROGRESS[following.round], _PROGRESS[following.round]):
+            plan = workers.call(learn_more, following)
     if not settled:
         raise AccuracyError(TWO_REGIMES)
     if found.error > MOST_ERROR:
@@ -80,25 +84,58 @@ def split(question: Question, workers: Workers) -> Split:
     return found
 
 
-def _summarise(plan: Plan, flows: np.ndarray) -> Split:
+def _run_round(plan: Plan, workers: Workers) -> tuple[Split, float, float]:
+    """An estimate, its mean `Flow.memory`, and the work of its first batch of replicates.
+
+    While it is nearly precise enough, smaller batches are added.
+    """
+    first = count = round(_REPLICATES * max(1, plan.particles / plan.most_particles))
+    done: list[Replicate] = []
+    while True:
+        share = len(done) / (len(done) + first / 2)
+        with portion(share, count / (count + first / 2)):
+            parts = workers.share_out(run_replicates, (plan, len(done)), count - len(done))
+        done += [one for part in parts for one in part]
+        flows, memories, works = zip(*done, strict=True)
+        found, memory = _summarise(plan, np.array(flows)), float(np.mean(memories))
+        needed = count * (found.error / _ENOUGH_ERROR) ** 2
+        most = min(_MOST_BATCHES * first, plan.question.budget / np.mean(works))
+        if not count < needed <= most or 2 * memory > plan.warm_up.length:
+            return found, memory, sum(works[:first])
+        count += first // 3
+
+
+def _summarise(plan: Plan, flows: Floats) -> Split:
     """The flows are averaged, never their inverses or logarithms, which would be biased."""
     totals, names = flows.sum(axis=1), plan.question.network.names
     value = float(totals.mean())
     error = float((totals / value).std(ddof=1)) / math.sqrt(len(totals)) if value else 1.0
     widening = _WIDENING_WITH_A_HORIZON if plan.question.horizon else 1
     factor = math.exp(stdtrit(len(totals) - 1, _QUANTILE) * widening * error)
-    knots = sorted(zip((one.nodes for one in plan.strata), flows.mean(axis=0), strict=True))
+    reached = sorted((one.nodes, at) for at, one in enumerate(plan.strata) if flows[:, at].any())
     return Split(
         Estimate(value, value / factor, value * factor, "simulated"),
         error,
         tuple(
-            Knot(tuple(names[node] for node in nodes), float(flow / value))
-            for nodes, flow in knots
-            if flow
+            Knot(tuple(names[node] for node in nodes), float(flows[:, at].mean() / value))
+            for nodes, at in reached
         ),
+        tuple(_share_interval(flows, at) for _, at in reached),
         len(totals),
         plan.warm_up.length,
     )
+
+
+def _share_interval(flows: Floats, knot: int) -> tuple[float, float]:
+    """Student's interval for the log odds of a knot against the others, by the delta method."""
+    own, others = flows[:, knot], np.delete(flows, knot, axis=1).sum(axis=1)
+    low = high = 1.0
+    if others.any():
+        error = (own / own.mean() - others / others.mean()).std(ddof=1) / math.sqrt(len(own))
+        odds = math.log(own.mean()) - math.log(others.mean())
+        margin = stdtrit(len(own) - 1, _QUANTILE) * error
+        low, high = float(expit(odds - margin)), float(expit(odds + margin))
+    return max(0.0, low - _SCREENED_OUT), min(1.0, high + _SCREENED_OUT)
 
 
 def _next_round(plan: Plan, found: Split, memory: float, affordable: float) -> Plan | None:

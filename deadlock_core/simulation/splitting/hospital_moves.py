@@ -49,13 +49,15 @@ _OLDEST = 3.0
 
 
 @step
-def next_time(engine: Engine) -> float:
+def next_hospital_time(engine: Engine) -> float:
     """The time of the next event."""
     return engine.events[0].time if engine.clock[0].scheduled else math.inf
 
 
 @step
-def rises(engine: Engine, times: Timetable, target: Target, enough: float) -> tuple[float, int]:
+def hospital_rises(
+    engine: Engine, times: Timetable, target: Target, enough: float
+) -> tuple[float, int]:
     """Add up the probabilities of the rises until that is `enough`. Returns it, and the last."""
     patient, kind = divmod(engine.events[0].subject, _KINDS)
     chance, move, before = 0.0, NOBODY, 0.0
@@ -70,7 +72,7 @@ def rises(engine: Engine, times: Timetable, target: Target, enough: float) -> tu
 
 
 @step
-def make_move(
+def make_hospital_move(
     engine: Engine, times: Timetable, memory: Memory, target: Target, move: int, stream: Record
 ) -> None:
     """Let the next event happen. A given move is made the only choice while it does."""

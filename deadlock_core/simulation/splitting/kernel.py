@@ -11,7 +11,16 @@ import numpy as np
 
 from deadlock_core.compiled import Floats, Record, Records, index, lean_kernel, step
 from deadlock_core.simulation.engine import DEADLOCKED, OUT_OF_ROOM, RUNNING, TIME_UP, Engine
-from deadlock_core.simulation.splitting import gillespie_moves, hospital_moves
+from deadlock_core.simulation.gillespie import next_time
+from deadlock_core.simulation.rate_table import RateTable
+from deadlock_core.simulation.splitting.gillespie_moves import gillespie_rises, make_gillespie_move
+from deadlock_core.simulation.splitting.hospital_moves import (
+    describe_hospital,
+    draw_afresh,
+    hospital_rises,
+    make_hospital_move,
+    next_hospital_time,
+)
 from deadlock_core.simulation.splitting.particles import Memory, Words, load, save
 from deadlock_core.simulation.splitting.score import (
     ANY_MOVE,
@@ -153,13 +162,13 @@ def _try_to_rise(engine: Engine, memory: Memory, target: Target, stage: Stage) -
 
 
 @step
-def _wait(engine: Engine, rates: Floats | None, times: Any, until: float) -> bool:
+def _wait(engine: Engine, rates: RateTable | None, times: Any, until: float) -> bool:
     """Go to the time of the next event. Returns whether that comes by `until`."""
     clock, time = engine.clock[0], math.inf
     if rates is not None:
-        time = gillespie_moves.next_time(engine, rates)
+        time = next_time(engine, rates)
     if times is not None:
-        time = hospital_moves.next_time(engine)
+        time = next_hospital_time(engine)
     clock.now = min(time, until)
     if time > until or time == math.inf:
         clock.status = TIME_UP
@@ -168,20 +177,20 @@ def _wait(engine: Engine, rates: Floats | None, times: Any, until: float) -> boo
 
 @step
 def _rises(
-    engine: Engine, rates: Floats | None, times: Any, target: Target, enough: float
+    engine: Engine, rates: RateTable | None, times: Any, target: Target, enough: float
 ) -> tuple[float, int]:
     found = 0.0, index(ANY_MOVE)
     if rates is not None:
-        found = gillespie_moves.rises(engine, rates, target, enough)
+        found = gillespie_rises(engine, rates, target, enough)
     if times is not None:
-        found = hospital_moves.rises(engine, times, target, enough)
+        found = hospital_rises(engine, times, target, enough)
     return found
 
 
 @step
 def _move(
     engine: Engine,
-    rates: Floats | None,
+    rates: RateTable | None,
     times: Any,
     memory: Memory,
     target: Target,
@@ -191,9 +200,9 @@ def _move(
     """Make a move. The clock's `knot_size` is then 0 unless it has closed the target."""
     control.events += 1
     if rates is not None:
-        gillespie_moves.make_move(engine, rates, target, move)
+        make_gillespie_move(engine, rates, target, move)
     if times is not None:
-        hospital_moves.make_move(engine, times, memory, target, move, control)
+        make_hospital_move(engine, times, memory, target, move, control)
     if engine.clock[0].status == DEADLOCKED and not is_target(engine, target):
         engine.clock[0].knot_size = 0
 
@@ -203,7 +212,7 @@ def _draw_afresh(
     engine: Engine, times: Any, memory: Memory, target: Target, control: Record
 ) -> None:
     if times is not None:
-        hospital_moves.draw_afresh(engine, times, memory, target, control)
+        draw_afresh(engine, times, memory, target, control)
 
 
 @step
@@ -214,4 +223,4 @@ def _keep(
     stage.trials[slot].time = engine.clock[0].now
     describe(engine, target, stage.features[slot])
     if times is not None:
-        hospital_moves.describe_hospital(engine, times, target, stage.features[slot])
+        describe_hospital(engine, times, target, stage.features[slot])

@@ -29,13 +29,15 @@ class Memory(NamedTuple):
 
 def gathered(engine: Engine) -> tuple[Engine, Memory]:
     """An engine like one that has not begun, with its state moved into one array."""
-    state, times = engine.state, engine.hospital
+    state, times, rates = engine.state, engine.hospital, engine.rates
     arrays: dict[str, Any] = {
         **{name: getattr(state, name) for name in _STATE_ARRAYS},
         "clock": engine.clock,
         "ends": state.lines.ends,
         "pool": state.lines.pool,
-        "rates": engine.rates,
+        "node_rates": rates and rates.nodes,
+        "within": rates and rates.within,
+        "blocks": rates and rates.blocks,
         "timers": times and times.timers,
         "last_arrivals": np.zeros(len(times.sources) if times else 0),
         "entries": state.lines.entries,
@@ -54,6 +56,7 @@ def gathered(engine: Engine) -> tuple[Engine, Memory]:
 
     state = moved(state, *_STATE_ARRAYS, lines=moved(state.lines, "ends", "pool", "entries"))
     times = times and moved(times, "timers", visits=times.visits.copy())
+    rates = rates and moved(rates, "within", "blocks", nodes=arrays["node_rates"])
     memory = Memory(
         words=words,
         first_entry=firsts["entries"],
@@ -62,7 +65,7 @@ def gathered(engine: Engine) -> tuple[Engine, Memory]:
         event_size=engine.events.itemsize // _WORD if times else 0,
         last_arrivals=arrays["last_arrivals"],
     )
-    return moved(engine, "clock", "rates", "events", state=state, hospital=times), memory
+    return moved(engine, "clock", "events", state=state, rates=rates, hospital=times), memory
 
 
 @step

@@ -25,13 +25,16 @@ class Replicate(NamedTuple):
     work: float
 
 
-def run_replicates(plan: Plan, start: int, stop: int, workers: int | None) -> list[Replicate]:
-    """The replicates from `start` up to, but not including, `stop`."""
+def run_replicates(
+    batch: tuple[Plan, int], start: int, stop: int, workers: int | None
+) -> list[Replicate]:
+    """Those from `start` up to `stop` of a batch, which is a plan and its first replicate."""
+    plan, first = batch
 
     def task(number: int) -> Task[Replicate]:
         return with_enough_room(lambda room: _replicate(plan, number, room), plan.room)
 
-    return complete([task(number) for number in range(start, stop)], workers)
+    return complete([task(first + number) for number in range(start, stop)], workers)
 
 
 def _replicate(plan: Plan, number: int, room: int) -> Task[Replicate]:

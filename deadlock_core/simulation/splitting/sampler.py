@@ -285,6 +285,6 @@ class Sampler:
 def _setup(network: Network) -> Setup:
     """Gillespie's method where nothing has a memory, and otherwise the hospital's event list."""
     setup = Setup(network, kept=frozenset(relevant_nodes(network)))
-    if setup.timetable is None and setup.fastest_engine(1).rates is None:
+    if setup.timetable is None and not setup.is_memoryless:
         return Setup(network, by_patient=True)
     return setup

@@ -13,7 +13,8 @@ from deadlock_ui.features.buffers.form import node_terms
 from deadlock_ui.features.buffers.jobs import DeadlockExposure
 from deadlock_ui.features.closed.form import EDITOR, POPULATION, ClosedSetup
 from deadlock_ui.features.closed.parts import headline
-from deadlock_ui.features.scenario.form import OWN, own_values
+from deadlock_ui.features.scenario.form import own_values
+from deadlock_ui.features.scenario.network_types import OWN
 from deadlock_ui.framework.charts import Plot, axis, chart, figure, plain
 from deadlock_ui.framework.colours import NEUTRAL, node_colour
 from deadlock_ui.framework.controls import page_link, setter
@@ -153,13 +154,10 @@ def capacity_chart(found: Allocation) -> Component:
 def _onward(setup: ClosedSetup, exposure: DeadlockExposure, found: Allocation) -> list[Component]:
     after = apply_allocation(setup.shape, found)
     onward = [page_link("Its throughput, on Closed", "/closed", EDITOR.values(after), "primary")]
-    if not after.mechanism.after_service:
-        onward.append(hint("The digraph player shows BAS only."))
-    else:
-        onward.append(page_link("Watch it run, on Digraph", "/digraph", own_values(after)))
-        if setup.fits and not exposure.freedom.deadlock_free:
-            before = own_values(setup.network)
-            onward.append(page_link("Watch it deadlock as it is", "/digraph", before))
+    onward.append(page_link("Watch it run, on Digraph", "/digraph", own_values(after)))
+    if setup.fits and not exposure.freedom.deadlock_free:
+        before = own_values(setup.network)
+        onward.append(page_link("Watch it deadlock as it is", "/digraph", before))
     if setup.type != OWN:
         values = EDITOR.values(setup.shape) | {POPULATION.key: str(setup.population)}
         onward.append(setter("Edit it freely", values, "quiet"))

@@ -7,7 +7,8 @@ from deadlock_core import DeadlockError, DeadlockFreedom, Network, SteadyState, 
 from deadlock_core.model.mechanisms import BAS
 from deadlock_ui.features.closed.form import BLOCKING, EDITOR, POPULATION, ClosedSetup, total_room
 from deadlock_ui.features.closed.parts import headline, node_table, per_time, with_margin
-from deadlock_ui.features.scenario.form import OWN, own_values
+from deadlock_ui.features.scenario.form import own_values
+from deadlock_ui.features.scenario.network_types import OWN
 from deadlock_ui.framework.charts import Plot, axis, chart, figure, line
 from deadlock_ui.framework.colours import node_colour
 from deadlock_ui.framework.controls import page_link, setter

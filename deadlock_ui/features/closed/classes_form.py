@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Annotated, Any
 
-from dash import Input, Output, callback, html
+from dash import html
 from dash.development.base_component import Component
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -26,6 +26,7 @@ from deadlock_ui.framework.fields import Choice, written
 from deadlock_ui.framework.link import Link
 from deadlock_ui.framework.packing import pack
 from deadlock_ui.framework.parts import Children
+from deadlock_ui.framework.regions import region
 
 KEY = "classes"
 MECHANISM = Choice(
@@ -148,16 +149,15 @@ def class_editor(link: Link) -> Component:
     read_classes(link)
     spec = {"key": KEY, "tables": [*map(asdict, _TABLES)], "limits": {"text": LONGEST_TEXT}}
     return html.Div(
-        [widget("editor", spec, id=_NAME), html.Div(id=f"{_NAME}-verdict", hidden=True)],
+        [widget("editor", spec, id=_NAME), _verdict.following_link(hidden=True)],
         className="editing stack",
         role="group",
         **aria(label="The network with classes"),
     )
 
 
-@callback(Output(f"{_NAME}-verdict", "children"), Input("view", "data"))
-def _judge(view: Any) -> Children:
-    link = Link(view)
+@region(f"{_NAME}-verdict")
+def _verdict(link: Link, _request: object) -> Children:
     draft, _, problems = read_classes(link)
     verdict = {"editor": _NAME, "packed": link.given.get(KEY, ""), "at": time.time()}
     return widget("editorVerdict", verdict | {"draft": draft, "problems": problems})

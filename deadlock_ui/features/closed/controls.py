@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from deadlock_core import Network
 from deadlock_ui.features.closed.form import BLOCKING, EDITOR, ClosedSetup
-from deadlock_ui.features.scenario.form import OWN
+from deadlock_ui.features.scenario.network_types import OWN
 from deadlock_ui.framework.colours import node_colour
 from deadlock_ui.framework.controls import (
     aria,

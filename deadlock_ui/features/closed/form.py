@@ -10,7 +10,7 @@ from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_ui.editor.editor import Editor
 from deadlock_ui.editor.vocabulary import CLOSED
 from deadlock_ui.editor.writing import draft_of
-from deadlock_ui.features.scenario.form import OWN
+from deadlock_ui.features.scenario.network_types import OWN
 from deadlock_ui.features.scenario.sliders import link_key
 from deadlock_ui.framework.fields import Choice, Number, decades, steps
 from deadlock_ui.framework.link import Link

@@ -29,6 +29,7 @@ from deadlock_ui.framework.parts import (
     hint,
     node_label,
     provenance,
+    provisional,
     python_lines,
     table,
 )
@@ -66,7 +67,7 @@ class MechanismCurve:
 
 
 def mechanism_views(
-    setup: ClosedSetup, mechanisms: Sequence[MechanismCurve], seed: int
+    setup: ClosedSetup, mechanisms: Sequence[MechanismCurve], seed: int, final: bool
 ) -> list[Children]:
     """The chart, and a table that says where each curve ends and why."""
     network, top = setup.shape, mechanisms[0].points[-1].population
@@ -101,7 +102,7 @@ def mechanism_views(
             "Throughput against population",
             plot,
             hint(" ".join([*_coincidences(mechanisms), words])),
-            curve_provenance(points, seed),
+            curve_provenance(points, seed) if final else provisional(),
         ),
         card(
             html.Div(table(f"The {HOW_MANY} mechanisms", header, rows), className="closed-prose"),

@@ -1,1 +1,1 @@
-"""The Explore page: the distribution of the time to deadlock, and a pinned scenario."""
+"""The Explore page: curves, a ranking, a heat map, the distribution and a pinned scenario."""

@@ -1,19 +1,34 @@
 """The distribution of the time to deadlock, exact or simulated."""
 
+from collections.abc import Sequence
+
 from dash import html
 from dash.development.base_component import Component
 
-from deadlock_core import Network, Simulation
+from deadlock_core import Estimate, Network, Simulation, TimeToDeadlock
 from deadlock_core.model.values import SMALLEST
+from deadlock_ui.features.explore.estimates import request_button, requests, stop_button
 from deadlock_ui.features.explore.jobs import Chances
+from deadlock_ui.features.scenario.simulation_jobs import ask_estimate
 from deadlock_ui.framework.charts import Plot, axis, chart, figure, line, point
 from deadlock_ui.framework.colours import BLOCKED, NEUTRAL, node_colour
-from deadlock_ui.framework.fields import Number, written
-from deadlock_ui.framework.parts import Children, facts, hint, provenance, python_lines
+from deadlock_ui.framework.fields import SEED, Number, written
+from deadlock_ui.framework.link import Link
+from deadlock_ui.framework.parts import (
+    Children,
+    card,
+    facts,
+    hint,
+    notice,
+    provenance,
+    python_lines,
+)
 from deadlock_ui.framework.wording import number, percent, units
 
 WITHIN = Number("within", "Time T", 5, SMALLEST, 1e300, help="Type a time, or click the curve.")
 _SIMULATED_POINTS = 40
+_MEANS_DRAWN = 4
+_CHANCE = "chance"
 
 
 def exact_chances(
@@ -23,13 +38,12 @@ def exact_chances(
     traces = [line("Exact", found.times, found.cdf, node_colour(0))]
     if pinned:
         traces.append(line("Pinned", pinned.times, pinned.cdf, NEUTRAL, dash="dot", width=2))
-    if within <= found.times[-1]:
-        traces.append(point("At T", within, found.within, BLOCKED))
+    traces += _marked(within, found.within, found.times)
     early, median, late = (
         "out of reach" if time is None else number(time)
         for time in (found.early, found.median, found.late)
     )
-    chance = percent(found.within) if found.within > 1e-290 else "less than 10^-290"
+    chance = percent(found.within) if found.within > 1e-290 else "less than 10⁻²⁹⁰"
     figures = facts(
         (_question(network, within), html.Span(chance, id="chance-within")),
         ("Median", html.Span(median, id="median")),
@@ -46,24 +60,63 @@ def exact_chances(
 def simulated_chances(network: Network, simulation: Simulation, within: float) -> Component:
     """The share of runs that had deadlocked by each time, up to where the first was cut off."""
     end = simulation.watched_until or max(simulation.times, default=within)
-    times = [float(f"{end * step / _SIMULATED_POINTS:.3g}") for step in range(_SIMULATED_POINTS)]
-    shares = [simulation.chance_within(time) for time in times]
-    margins = {
-        "array": [share.high - share.estimate for share in shares],
-        "arrayminus": [share.estimate - share.low for share in shares],
-    }
-    estimates = [share.estimate for share in shares]
-    traces = [line("Simulated", times, estimates, node_colour(0), error_y=margins)]
+    times = _times_up_to(end)
+    shares = [Estimate(*simulation.chance_within(time), "simulated") for time in times]
+    traces = [_with_intervals(times, shares)]
     if within > (simulation.watched_until or within):
         figures = hint(f"The runs were watched only to time {number(end)}. Choose an earlier T.")
     else:
-        chance = simulation.chance_within(within)
-        interval = f"95% interval: {percent(chance.low)} to {percent(chance.high)}"
-        words = percent(chance.estimate) if chance.estimate else f"none in {simulation.runs:,} runs"
-        figures = facts(
-            (_question(network, within), html.Span(words, id="chance-within"), interval)
-        )
+        chance = Estimate(*simulation.chance_within(within), "simulated")
+        figures = _estimate_facts(network, within, chance, simulation.runs)
+        traces += _marked(within, chance.value, times)
     return _chart(network, traces, figures, provenance("simulated", f"{simulation.runs:,} runs."))
+
+
+def estimated_chances(
+    link: Link, network: Network, found: TimeToDeadlock, within: float
+) -> Component:
+    """The CDF of the runs behind an estimate. Splitting gives one chance, and only on request."""
+    seed, split = link.whole(SEED), found.method == "splitting"
+    if split and _CHANCE not in requests(link):
+        words = "Deadlock is so rare that the chance by each time takes an estimate of its own."
+        return notice([words, request_button(link, _CHANCE, "Estimate the chance by T")])
+    times = [] if split else _times_up_to(_MEANS_DRAWN * (found.mean or 0))
+    *shares, chance = ask_estimate(network, seed, [*times, within]).chances
+    figures = hint("The chance by that time could not be estimated well enough. Try a later T.")
+    if chance:
+        figures = _estimate_facts(network, within, chance, found.runs or 0)
+    call = f'dc.time_to_deadlock(network, method="auto", seed={seed}, at=[{written(within)}])'
+    code = python_lines(network, f"print({call}.chances)")
+    if split:
+        foot = html.Div([code, stop_button(link, _CHANCE)], className="foot")
+        return card(figures, provenance("simulated", f"By splitting, seed {seed}."), foot)
+    traces = [_with_intervals(times, list(filter(None, shares)))]
+    traces += _marked(within, chance.value, times) if chance else []
+    return _chart(network, traces, figures, provenance("simulated", f"{found.runs:,} runs."), code)
+
+
+def _marked(within: float, chance: float, times: Sequence[float]) -> list[Plot]:
+    """The dot at the time T, if the curve reaches it."""
+    return [point("At T", within, chance, BLOCKED)] if within <= times[-1] else []
+
+
+def _times_up_to(end: float) -> list[float]:
+    return [float(f"{end * step / _SIMULATED_POINTS:.3g}") for step in range(_SIMULATED_POINTS)]
+
+
+def _with_intervals(times: list[float], shares: list[Estimate]) -> Plot:
+    margins = {
+        "array": [share.high - share.value for share in shares],
+        "arrayminus": [share.value - share.low for share in shares],
+    }
+    values = [share.value for share in shares]
+    return line("Simulated", times, values, node_colour(0), error_y=margins)
+
+
+def _estimate_facts(network: Network, within: float, chance: Estimate, runs: int) -> Component:
+    interval = f"95% interval: {percent(chance.low)} to {percent(chance.high)}"
+    words = percent(chance.value) if chance.value else f"none in {runs:,} runs"
+    return facts((_question(network, within), html.Span(words, id="chance-within"), interval))
 
 
 def _question(network: Network, within: float) -> str:

@@ -1,8 +1,10 @@
-"""The job behind the distribution on Explore."""
+"""The jobs behind the distribution and the estimates on Explore."""
 
 from dataclasses import dataclass
 
 from deadlock_core import Network, deadlock_distribution
+from deadlock_core.analysis.means import Mean, Means
+from deadlock_core.simulation.workers import Workers
 
 _POINTS = 150
 
@@ -27,3 +29,9 @@ def chances(network: Network, within: float) -> Chances:
     times = tuple(float(f"{end / _POINTS * step:.3g}") for step in range(_POINTS + 1))
     *cdf, chance = distribution.cdf([*times, within])
     return Chances(times, tuple(cdf), early, median, late, chance)
+
+
+def auto_mean(network: Network, seed: int) -> Mean:
+    """The mean by the method "auto", on one thread. A refusal gives the status "withheld"."""
+    (found,) = Means(network, "auto", seed, workers=Workers(threads=1)).at((), [()])
+    return found._replace(refusal=None)

@@ -4,9 +4,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockError, TimeToDeadlock
-from deadlock_ui.features.scenario.answer import exact_answer
-from deadlock_ui.features.scenario.form import TYPES, Scenario, read_scenario
+from deadlock_ui.features.scenario.answer import auto_answer
+from deadlock_ui.features.scenario.form import Scenario, read_scenario
 from deadlock_ui.features.scenario.headline import mean_words
+from deadlock_ui.features.scenario.network_types import TYPES
 from deadlock_ui.framework.controls import button, data, opener, setter
 from deadlock_ui.framework.fields import written
 from deadlock_ui.framework.link import MAX_KEYS, Link
@@ -34,10 +35,12 @@ def comparison(link: Link, scenario: Scenario, answer: TimeToDeadlock) -> Compon
     if pinned is None:
         return html.Div(button("Pin to compare", id="pin", **data(action="pin")), className="row")
     verdict: Children
-    if isinstance(before := exact_answer(pinned.network), DeadlockError):
-        verdict = [f"The pinned scenario has no exact answer. {before}"]
+    if isinstance(before := auto_answer(link, pinned.network), DeadlockError):
+        verdict = [f"The pinned scenario has no answer. {before}"]
     else:
-        verdict = [html.Strong(f"Pinned: {mean_words(before)}. "), _change(before, answer)]
+        ends = before.interval and f" (95% interval: {' to '.join(map(number, before.interval))})"
+        pin = html.Strong(f"Pinned: {mean_words(before)}{ends or ''}. ")
+        verdict = [pin, _change(before, answer)]
     buttons = [
         button("Pin this instead", "quiet", id="pin", **data(action="pin")),
         opener("Go back to it", {**_pinned_values(link), "pin": link.used["pin"]}, "quiet"),
@@ -56,8 +59,16 @@ def _change(before: TimeToDeadlock, after: TimeToDeadlock) -> str:
     if before.mean is None or after.mean is None or before.mean == after.mean:
         return ""
     ratio = max(after.mean / before.mean, before.mean / after.mean)
-    times = number(ratio) if ratio < 1e300 else "over 10^300"
-    if number(ratio) == "1.00":
+    times = number(ratio) if ratio < 1e300 else "over 10³⁰⁰"
+    if before.interval or after.interval:
+        (low, high), (least, most) = (
+            found.interval or (mean, mean)
+            for found, mean in ((before, before.mean), (after, after.mean))
+        )
+        if low <= most and least <= high:
+            return "The intervals overlap, so any difference may be noise."
+        times = f"about {number(min(ratio, 1e300), 2)}"
+    elif number(ratio) == "1.00":
         return "Deadlock now comes within 0.5% of that."
     return f"Deadlock now comes {times} times {'later' if after.mean > before.mean else 'sooner'}."
 
@@ -69,7 +80,11 @@ def _differences(pinned: Scenario, scenario: Scenario) -> str:
         kind = TYPES[pinned.type].label if pinned.type in TYPES else "your own"
         return f"It is of another type: {kind}."
     changes = []
-    for parameter in {p.name: p for p in (*pinned.parameters, *scenario.parameters)}.values():
+    if len(pinned.network.nodes) != len(scenario.network.nodes):
+        changes.append(f"Nodes: {len(pinned.network.nodes)} → {len(scenario.network.nodes)}")
+    if pinned.network.blocking != scenario.network.blocking:
+        changes.append(f"Blocking: {pinned.network.blocking} → {scenario.network.blocking}")
+    for parameter in {p.name: p for p in (*pinned.everywhere, *scenario.everywhere)}.values():
         if pinned.network.names != scenario.network.names:
             break
         old, new = (each.network.value(parameter.name) for each in (pinned, scenario))

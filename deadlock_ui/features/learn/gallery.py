@@ -4,6 +4,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from deadlock_core import presets
+from deadlock_ui.features.chain.figures import FIGURES
 from deadlock_ui.features.planner.plan import BASELINE
 from deadlock_ui.features.scenario.form import own_values
 
@@ -16,10 +17,17 @@ class Paper(NamedTuple):
     exhibits: tuple[tuple[str, str, str], ...]
 
 
+def _chain(author: str, figure: int) -> str:
+    return f"/chain?{urlencode(FIGURES[author][figure])}"
+
+
 _BAULKING = "/baulking?network=one-node&lambda1=3&mu1=3&c1=1&n1=2&r11=0.6&beta1=0.5"
 _CYCLE = "/vacations?network=one-node&c1=1&n1=6&on1=10&off1=5"
 _VACATIONS = f"{_CYCLE}&lambda1=2&mu1=4&r11=0.2"
 _HOSPITAL = BASELINE.values(presets.hospital_and_community())
+_BEFORE_SERVICE = "/digraph#" + urlencode(
+    own_values(presets.two_node().with_value("blocking", "BBS-SO"))
+)
 _RING = "/closed?network=ring&nodes=3"
 _RISE_AND_FALL = f"{_RING}&mu1=3&b1=4&mu2=2&b2=6&mu3=4&b3=5&k=8"
 
@@ -33,8 +41,12 @@ PAPERS = (
             ("Figure 3", "State digraphs as a network runs", "/digraph?network=two-node"),
             ("Figure 4", "A deadlock that Theorem 2 misses", "/digraph?scene=counter-example"),
             ("Figures 5–7", "One node with a self-loop", "/?network=one-node&check=mu1"),
+            ("Figure 6", "Its Markov chain", _chain("Palmer", 6)),
             ("Figures 8–10", "Two nodes", "/?network=two-node&check=mu1"),
+            ("Figure 9", "Their Markov chain", _chain("Palmer", 9)),
             ("Figures 11–13", "Two nodes with self-loops", "/?network=two-node-loops&check=mu1"),
+            ("Figure 12", "Their chain, with three deadlocks", _chain("Palmer", 12)),
+            ("Left open", "The digraph under blocking before service", _BEFORE_SERVICE),
             ("Left open", "Several servers with self-loops", "/?network=two-node-loops&c1=3&c2=2"),
         ),
     ),
@@ -43,11 +55,13 @@ PAPERS = (
         "Huang, Knight and Palmer",
         (
             ("Figures 1–4", "Baulking, checked by simulation", f"{_BAULKING}&check=beta1"),
+            ("Figure 3", "The Markov chain with baulking", _chain("Huang", 3)),
             ("Figure 5", "β with the arrival rate", f"{_BAULKING}&vary=lambda1"),
             ("Figure 6", "β with the share sent back", f"{_BAULKING}&vary=r11"),
             ("Figure 7", "β with the queue capacity", f"{_BAULKING}&vary=n1"),
             ("Figures 8, 9", "β with the service rate, and its threshold", f"{_BAULKING}&vary=mu1"),
             ("Figures 10–13", "The CDF and PDF under vacations", _VACATIONS),
+            ("Figure 12", "The chains on and off duty", _chain("Huang", 12)),
             ("Figure 14", "Checked by simulation", f"{_CYCLE}&lambda1=5&mu1=2&r11=0.5&check=n1"),
             ("Figure 15", "The time on duty", f"{_VACATIONS}&vary=on1"),
             ("Figure 16", "The time off duty", f"{_VACATIONS}&vary=off1"),

@@ -11,9 +11,8 @@ from deadlock_ui.features.planner.measures import MEASURES, Measure
 from deadlock_ui.features.planner.option_controls import changes_of
 from deadlock_ui.features.planner.plan import Case, Plan
 from deadlock_ui.features.planner.results import Result, Results
-from deadlock_ui.features.planner.summary import provisional
 from deadlock_ui.features.planner.words import amount, difference, is_tiny, plainly
-from deadlock_ui.framework.parts import Children, card, notice, provenance, table
+from deadlock_ui.framework.parts import Children, card, notice, provenance, provisional, table
 
 _WHOLE = ("waiting", "late", "wait", "blocked", "delayed", "refused", "gave_up", "placed")
 _RESOURCES = ("admitted", "full", "beds", "cost")

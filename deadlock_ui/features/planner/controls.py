@@ -63,7 +63,10 @@ def toolbar(link: Link) -> Component:
         html.Div(
             [
                 button("Print the report", **data(action="print")),
-                button("Download the workbook", id="planner-workbook"),
+                button(
+                    "Download the workbook",
+                    **data(action="request", region="planner-workbook-reply"),
+                ),
             ],
             className="row reports",
         ),

@@ -8,14 +8,13 @@ from deadlock_ui.features.planner.comparison import outcomes_at
 from deadlock_ui.features.planner.measures import MEASURES
 from deadlock_ui.features.planner.plan import Plan
 from deadlock_ui.features.planner.results import ask_refined
-from deadlock_ui.features.planner.summary import provisional
 from deadlock_ui.features.planner.words import days, share
 from deadlock_ui.framework.charts import axis, chart, figure, line, point
 from deadlock_ui.framework.colours import NEUTRAL, node_colour
 from deadlock_ui.framework.controls import choice_control
 from deadlock_ui.framework.fields import Choice
 from deadlock_ui.framework.link import Link
-from deadlock_ui.framework.parts import Children, hint, provenance
+from deadlock_ui.framework.parts import Children, hint, provenance, provisional
 
 KEYS = CURVE, OUTCOME, OF, STEP = "curve", "outcome", "of", "step"
 _STEPS = (1, 2, 5, 10, 20, 50)

@@ -9,7 +9,7 @@ from deadlock_core.advice.figures import STAGES
 from deadlock_ui.features.planner.plan import Case, Plan
 from deadlock_ui.features.planner.words import plain_refusals, plainly
 from deadlock_ui.jobs.asking import ask_in_stages
-from deadlock_ui.jobs.job import long, quick
+from deadlock_ui.jobs.job import divided, long, quick
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,10 @@ def ask_refined(
 ) -> tuple[Sequence[Option], bool]:
     """The best answer so far of a function that compares networks, and whether it is final."""
     settings = plan.settings | {"wait": plan.wait}
+    kinds = [quick, *(long if stage.get("provisional") else divided for stage in STAGES[1:])]
     jobs = [
-        (long if number else quick)(function, *arguments, **{**settings, **stage})
-        for number, stage in enumerate(STAGES)
+        kind(function, *arguments, **{**settings, **stage})
+        for kind, stage in zip(kinds, STAGES, strict=True)
     ]
     with plain_refusals():
         return ask_in_stages(jobs, _all_exact)

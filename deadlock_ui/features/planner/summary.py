@@ -21,7 +21,7 @@ from deadlock_ui.features.planner.plan import DAYS_A_YEAR, Plan
 from deadlock_ui.features.planner.results import Results
 from deadlock_ui.features.planner.words import amount, interval, plainly, share, whole
 from deadlock_ui.framework.controls import aria, scroller
-from deadlock_ui.framework.parts import Children, hint, notice, provenance
+from deadlock_ui.framework.parts import Children, hint, notice, provenance, provisional
 from deadlock_ui.framework.wording import counted
 
 _MOST_FINDINGS = 3
@@ -63,11 +63,6 @@ def how(plan: Plan, figures: Figures, final: bool) -> Component:
         return provisional()
     watched = f"{amount(figures.simulated_time / plan.year)} years"
     return provenance("simulated", f"Averages over {watched}. ± gives a 95% interval.")
-
-
-def provisional() -> Component:
-    """The mark of figures that a longer simulation is about to replace."""
-    return provenance("provisional", "From a short simulation, with 95% intervals. Refining…")
 
 
 def _long_run(plan: Plan, figures: Figures, final: bool) -> list[Children]:

@@ -68,6 +68,7 @@ def related_links(link: Link, code: Component) -> Component:
     """The foot of an answer: its code, and the same network on other pages."""
     links = [
         page_link("Watch it happen", "/digraph", link.network_values(), "quiet"),
+        page_link("Its Markov chain", "/chain", link.network_values(), "quiet"),
         page_link("Open on Explore", "/", link.network_values(), "quiet"),
     ]
     return html.Div([code, html.Div(links, className="row")], className="foot")

@@ -29,7 +29,7 @@ _PARAMETER_KEY = re.compile(rf"({'|'.join(field.about.link for field in FIELDS.v
 
 def picked(link: Link, key: str, scenario: Scenario, offered: Sequence[Parameter]) -> Parameter:
     """The parameter that a key names, by default the first on offer."""
-    chosen = link.choice(_choice(link, key, "Parameter", scenario, offered))
+    chosen = link.choice(parameter_choice(link, key, "Parameter", scenario, offered))
     return next(parameter for parameter in offered if parameter.field.key == chosen)
 
 
@@ -37,17 +37,14 @@ def picker(
     link: Link, key: str, label: str, scenario: Scenario, offered: Sequence[Parameter]
 ) -> Component:
     """The parameters on offer, as chips of which one is picked."""
-    return choice_control(link, _choice(link, key, label, scenario, offered), "chips")
+    return choice_control(link, parameter_choice(link, key, label, scenario, offered), "chips")
 
 
-def _choice(
+def parameter_choice(
     link: Link, key: str, label: str, scenario: Scenario, offered: Sequence[Parameter]
 ) -> Choice:
-    names = scenario.network.names
-    options = {
-        each.field.key: f"{names[each.node]}: " * (len(names) > 1) + each.field.label
-        for each in offered
-    }
+    """The choice of one of the parameters on offer."""
+    options = {each.field.key: scenario.label(each) for each in offered}
     # A parameter that has just been removed from the network is no fault of the link.
     if link.given.get(key) not in options and _PARAMETER_KEY.fullmatch(link.given.get(key, "")):
         del link.given[key]

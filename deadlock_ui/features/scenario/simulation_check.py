@@ -44,7 +44,7 @@ def check_section(link: Link, scenario: Scenario, result: Component) -> Componen
         number_control(link, RUNS),
         number_control(link, SEED),
     ]
-    lead = "Simulated runs, outliers and all, laid over an exact curve."
+    lead = "Simulated runs, outliers and all, laid over the exact curve where there is one."
     controls = card(html.Div(fields, className="row fields"))
     return section("Check by simulation", lead, controls, result, id="check")
 

@@ -9,12 +9,10 @@ from deadlock_core.analysis.spread import Spread, spread_of
 from deadlock_core.simulation.replications import merge, plan
 from deadlock_core.simulation.slices import simulate_slice
 from deadlock_core.simulation.workers import Workers
-from deadlock_ui.jobs.asking import ask, ask_all
+from deadlock_ui.jobs.asking import ask, ask_calls
 from deadlock_ui.jobs.job import long
 
-_WORKERS = Workers(
-    threads=1, pieces=8, run=lambda calls: ask_all([long(call.func, *call.args) for call in calls])
-)
+_WORKERS = Workers(threads=1, pieces=8, run=ask_calls)
 
 
 @dataclass(frozen=True)

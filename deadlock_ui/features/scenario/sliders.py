@@ -6,9 +6,11 @@ it. This module only adds the papers' symbols and comfortable ranges for the fie
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from deadlock_core import Network, Node
+from deadlock_core.model.distributions import SHAPES
 from deadlock_core.model.fields import Field, fields_of
 from deadlock_core.model.values import LARGEST, SMALLEST
 from deadlock_ui.framework.fields import Number, decades, steps
@@ -26,6 +28,8 @@ FIELDS: dict[str, Field] = {
     if field.about.link
 } | {ROUTING: fields_of(Network)[ROUTING]}
 """The fields that have a key in links, by their path in a node, such as `vacation.on_duty`."""
+NODE_PATHS = tuple(path for path in FIELDS if path != ROUTING)
+VARIABILITY = ("service_cv", "arrival_cv")
 
 # A label, in which {} stands for the node's number, and a line of help.
 _WORDS = {
@@ -34,6 +38,14 @@ _WORDS = {
     "servers": ("Servers c{}", "Customers who can be served at once."),
     "queue_capacity": ("Queue capacity n{}", "Places to wait. A full node turns arrivals away."),
     "willingness": ("Willingness β{}", "An arrival who finds m customers joins with chance β/m."),
+    "service_cv": (
+        "Service variability cv{}",
+        "Standard deviation over mean. 1 is exponential; less is more regular.",
+    ),
+    "arrival_cv": (
+        "Arrival variability ca{}",
+        "The same for the gaps between arrivals. 1 is Poisson; more comes in bursts.",
+    ),
     "vacation.on_duty": ("Time on duty s", "How long the servers work before each vacation."),
     "vacation.off_duty": (
         "Time off duty sᵥ",
@@ -41,6 +53,9 @@ _WORDS = {
     ),
 }
 _RATES = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, *decades(1, 50))
+# Below 0.5 a time takes many phases, and its chain is no longer solved at once.
+_VARIABILITIES = (*steps(0.5, 1, 0.1), 1.25, 1.5, 1.75, 2, 2.5, 3)
+_SHARES = steps(0, 1, 0.05)
 _TIMES = (0.5, *steps(1, 30))
 
 
@@ -69,6 +84,11 @@ def link_key(path: str, index: int) -> str:
     return f"{FIELDS[path].about.link}{index + 1}"
 
 
+def route_key(source: int, target: int, nodes: int) -> str:
+    """The key of a routing share, by the indices of its ends, in a network of so many `nodes`."""
+    return f"{link_key(ROUTING, source)}{'_' * (nodes > 9)}{target + 1}"
+
+
 def node_parameter(
     base: Network, index: int, path: str, value: float, ranges: Ranges | None
 ) -> Parameter:
@@ -79,6 +99,8 @@ def node_parameter(
     if whole:
         top = getattr(ranges, path, None)
         stops = steps(least, top) if top else steps(max(least, value - 10), value + 10)
+    elif path in VARIABILITY:
+        least, most, stops = _variability(base.nodes[index], path, value)
     elif declared.most:
         stops = steps(least, most, (most - least) / 20)
     elif about.dimension == "time" and _TIMES[1] <= value <= _TIMES[-1]:
@@ -95,7 +117,7 @@ def node_parameter(
         stops,
         whole,
         words,
-        or_zero=least == SMALLEST and declared.default == 0,
+        or_zero=(least == SMALLEST and declared.default == 0) or path == "arrival_cv",
     )
     return Parameter(field, index, path, f"{base.names[index]}.{path}", logarithmic)
 
@@ -104,18 +126,32 @@ def route_parameters(base: Network, index: int, only: Container[str] | None) -> 
     """The shares that a node sends on, or `only` those with some keys: there may be 40,000."""
     source, many = base.names[index], len(base.nodes) > 9
     for target, (name, share) in enumerate(zip(base.names, base.routing[index], strict=True)):
-        key = f"{link_key(ROUTING, index)}{'_' * many}{target + 1}"
-        if not share or (only is not None and key not in only):
+        if not share:
+            continue
+        key = route_key(index, target, len(base.nodes))
+        if only is not None and key not in only:
             continue
         symbol = f"r{subscript(index + 1)}{',' * many}{subscript(target + 1)}"
         where, what = (
             ("back", "queueing again") if target == index else (f"to {name}", f"going to {name}")
         )
         label, words = f"Share sent {where} {symbol}", f"After service, the chance of {what}."
-        field = Number(key, label, share, 0, 1, steps(0, 1, 0.05), help=words, row=str(index))
+        field = Number(key, label, share, 0, 1, _SHARES, help=words, row=str(index))
         yield Parameter(field, index, ROUTING, f"{source}.{ROUTING}.{name}")
 
 
+def _variability(node: Node, path: str, value: float) -> tuple[float, float, tuple[float, ...]]:
+    """The limits and the stops of a coefficient of variation, which depend on a service's shape."""
+    shape = SHAPES[node.service_shape if path == "service_cv" else "coxian"]
+    if shape.fixed_cv is not None:
+        shape = SHAPES["coxian"]
+    stops = _VARIABILITIES
+    if shape.name != "coxian" or 0 < value < stops[0]:
+        stops = (*steps(0.1, 0.4, 0.1), *stops)
+    return shape.least_cv, shape.most_cv, tuple(stop for stop in stops if stop <= shape.most_cv)
+
+
+@lru_cache(maxsize=1024)
 def _around(value: float) -> tuple[float, ...]:
     """Stops from a fifth of a rate to five times it."""
     return decades(max(value / 5, SMALLEST), min(value * 5, LARGEST)) if value else (0, *_RATES)

@@ -1,26 +1,18 @@
 """The jobs behind the sweep curves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from deadlock_core import (
-    AccuracyError,
-    DeadlockError,
-    Network,
-    NetworkError,
-    Threshold,
-    TooLargeError,
-    UnsupportedError,
-    service_rate_threshold,
-    sweep,
-)
+from deadlock_core import DeadlockError, Network, Threshold, TooLargeError
+from deadlock_core.analysis.means import Mean, Means
+from deadlock_core.analysis.sweeps import threshold_of
 from deadlock_core.progress import each
 
 
 @dataclass(frozen=True)
 class Curve:
-    """The exact means over a parameter. `gaps` says why any of them is missing."""
+    """The means over a parameter. `gaps` says why any of them is missing."""
 
     values: tuple[float, ...]
     means: tuple[float | None, ...]
@@ -35,30 +27,29 @@ def curve(
 
     With `find_threshold`, a sweep of a service rate also finds the rate that minimises the mean.
     """
-    gaps: set[str] = set()
-
-    def mean_at(value: float) -> float | None:
-        # Values ascend, and a chain that is too large only grows.
-        if "too_large" in gaps:
-            return None
-        try:
-            found = sweep(network, parameter, [value])
-        except NetworkError:
-            return None
-        except (TooLargeError, AccuracyError, UnsupportedError) as error:
-            gaps.add("too_large" if isinstance(error, TooLargeError) else "unsolved")
-            return None
-        gaps.update(set(found.statuses) - {"finite"})
-        return found.means[0]
-
-    means = tuple(each(mean_at, values))
-    threshold = None
-    if find_threshold and parameter.endswith(".service_rate"):
-        with suppress(DeadlockError):
-            threshold = service_rate_threshold(network, parameter.removesuffix(".service_rate"))
-    return Curve(tuple(values), means, frozenset(gaps), threshold)
+    return _curve(Means(network), parameter, values, find_threshold)
 
 
 def curves(network: Network, sweeps: Sequence[tuple[str, Sequence[float]]]) -> list[Curve]:
     """The curve of each parameter over its values, with the thresholds."""
-    return each(lambda one: curve(network, *one, find_threshold=True), sweeps)
+    means = Means(network)
+    return each(lambda one: _curve(means, *one, find_threshold=True), sweeps)
+
+
+def gaps_in(found: Iterable[Mean]) -> frozenset[str]:
+    """The reasons for which some means are missing, but for a network that is not valid."""
+    return frozenset(
+        ("too_large" if isinstance(mean.refusal, TooLargeError) else "unsolved")
+        if mean.status == "withheld" and mean.kind == "exact"
+        else mean.status
+        for mean in found
+        if mean.status not in ("finite", "invalid")
+    )
+
+
+def _curve(means: Means, parameter: str, values: Sequence[float], find_threshold: bool) -> Curve:
+    found, threshold = means.along(parameter, values), None
+    if find_threshold and parameter.endswith(".service_rate"):
+        with suppress(DeadlockError):
+            threshold = threshold_of(means, parameter)
+    return Curve(tuple(values), tuple(mean.value for mean in found), gaps_in(found), threshold)

@@ -157,7 +157,7 @@ def _cycle_words(cycle: int) -> str:
 def _cdf_words(found: Profile) -> str:
     window = found.window
     if max(found.cdf) < 1e-290:
-        return "Here the curve stays below 10^-290."
+        return "Here the curve stays below 10⁻²⁹⁰."
     if window.origin:
         return (
             f"The chance had reached {percent(found.reached)} when cycle "

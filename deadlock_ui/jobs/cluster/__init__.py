@@ -1,1 +1,1 @@
-"""Several machines: results on Redis, long jobs on Celery. Imported only with `REDIS_URL` set."""
+"""Several machines: results on Redis, and long jobs on Celery. Used with `REDIS_URL` set."""

@@ -10,8 +10,8 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from deadlock_core.progress import report
-from deadlock_ui.jobs.cluster.connection import TASK, celery_app
-from deadlock_ui.jobs.cluster.messages import is_offered, write_message
+from deadlock_ui.jobs.cluster.connection import prompt_a_worker
+from deadlock_ui.jobs.cluster.messages import write_message
 from deadlock_ui.jobs.cluster.shared_state import SharedJob
 from deadlock_ui.jobs.job import Job, JobFailed
 from deadlock_ui.jobs.serialization import unpack
@@ -19,7 +19,9 @@ from deadlock_ui.jobs.serialization import unpack
 _TRIES = 2
 """How many workers may be lost on one job. The job itself may be what crashes them."""
 _WAIT_FOR_A_WORKER = 3.0
-_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.1
+_WAIT_TO_BE_TAKEN = 45.0
+"""A live worker takes a job at once, unless Celery is pausing (for up to 30 s) to reconnect."""
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.25
 
 
 def run_on_a_worker(job: Job[Any], note_threads: Callable[[int], None]) -> Any:
@@ -28,8 +30,6 @@ def run_on_a_worker(job: Job[Any], note_threads: Callable[[int], None]) -> Any:
     Progress and cancelling pass through `report`, as if the work were done here. `note_threads` is
     told how many threads the workers have.
     """
-    if not is_offered(job.name):
-        return job.run()
     shared, waiter = SharedJob(job.key), uuid.uuid4().hex
     try:
         return _opened(_wait(job, shared, waiter, note_threads), shared)
@@ -43,7 +43,7 @@ def run_on_a_worker(job: Job[Any], note_threads: Callable[[int], None]) -> Any:
 def _wait(
     job: Job[Any], shared: SharedJob, waiter: str, note_threads: Callable[[int], None]
 ) -> bytes:
-    start = worker_seen = time.monotonic()
+    start = worker_seen = taken = time.monotonic()
     share, losses = None, 0
     while (status := shared.follow(waiter)).outcome is None:
         now = time.monotonic()
@@ -51,19 +51,23 @@ def _wait(
         share = status.share
         if losses == _TRIES:
             raise JobFailed("Two workers in turn were lost during this computation.")
+        if share is not None:
+            taken = now
+        elif now - taken > _WAIT_TO_BE_TAKEN:
+            raise JobFailed("The workers are running, but none has taken this computation.")
         if status.threads:
             worker_seen = now
             note_threads(status.threads)
             if share is None and shared.should_send():
-                # Celery would otherwise copy the arguments into what it logs of the task.
-                celery_app().send_task(TASK, write_message(job), argsrepr="(…)")
+                shared.offer(write_message(job))
+                prompt_a_worker(job.key, status.workers - 1)
         elif share is None and now - worker_seen > _WAIT_FOR_A_WORKER:
             raise JobFailed(
                 "No worker is running, so long computations cannot be done just now. "
                 "Whoever runs this server can start one with “deadlock worker”."
             )
         report(share or 0.0)
-        time.sleep(min(_LONGEST_PAUSE, _SHORTEST_PAUSE + (now - start) / 10))
+        time.sleep(min(_LONGEST_PAUSE, _SHORTEST_PAUSE + (now - start) / 20))
     return status.outcome
 
 

@@ -7,7 +7,6 @@ from typing import Any
 from flask_caching.backends import RedisCache
 from redis import RedisError
 
-from deadlock_ui.jobs.cache import BytesSerializer
 from deadlock_ui.jobs.cluster.connection import connection
 from deadlock_ui.jobs.settings import cache_bytes
 
@@ -28,6 +27,13 @@ while used > tonumber(ARGV[4]) do
     used = redis.call('DECRBY', total, size)
 end
 """
+
+
+class BytesSerializer:
+    """Reads bytes unchanged. The backend's own serializer would unpickle whatever it found."""
+
+    def loads(self, value: bytes | None) -> bytes | None:
+        return value
 
 
 class BoundedRedisCache(RedisCache):

@@ -1,0 +1,1 @@
+"""The Chain page: the Markov chain of a small network, drawn."""
