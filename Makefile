@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Only the two targets that check or format the scripts need Node.
 BIOME := npx --yes @biomejs/biome@2.6.11
 
-.PHONY: run test lint format benchmark
+.PHONY: run test lint format docs benchmark
 
 run: .venv/run.stamp
 	$(BIN)/python app.py $(ARGS)
@@ -22,6 +22,10 @@ lint: .venv/test.stamp
 format: .venv/test.stamp
 	$(BIN)/ruff format .
 	$(BIOME) check --write
+
+# Any warning fails the build, and a broken link or anchor is one.
+docs: .venv/docs.stamp
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs docs/_build $(ARGS)
 
 benchmark: .venv/benchmark.stamp
 	$(BIN)/python -m benchmarks.$(NAME) $(ARGS)
