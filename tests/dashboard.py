@@ -73,6 +73,11 @@ def settle(page):
     page.wait_for_function(_AT_REST, arg=[_BUSY, {"calm": 0}], polling=60, timeout=PATIENCE_MS)
 
 
+def end_history_step(page):
+    """Make the next edit one that Back undoes alone. Edits within half a second merge."""
+    page.wait_for_timeout(600)
+
+
 def box(page, key):
     """The number box of a key of the link."""
     return page.locator(f".field[data-key='{key}'] .number-box input")

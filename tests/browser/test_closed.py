@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from deadlock_core import closed_ring
-from tests.dashboard import box, settle, slider, traces
+from tests.dashboard import box, end_history_step, settle, slider, traces
 
 RING = "/closed?network=ring&nodes=3&mu1=3&b1=4&mu2=2&b2=6&mu3=4&b3=5"
 # A full ring moves once for each slowest of three services, by inclusion and exclusion.
@@ -99,7 +99,7 @@ def test_disciplines_and_classes_are_editable_and_outlast_a_change_of_tab(visit)
     lone = 1.4 / (1 / 8 + 1 / 3 + 0.4 / 4 + 0.4 / 1.5)
     expect(page.locator("#answer")).to_have_text(f"{lone:.2f}")
     expect(page.locator(".headline")).to_contain_text("<b>CPU</b>")
-    page.wait_for_timeout(600)
+    end_history_step(page)
     page.get_by_label("Rate, service rate 1").fill("fast")
     expect(page.get_by_label("Rate, service rate 1")).to_have_attribute("aria-invalid", "true")
     page.go_back()

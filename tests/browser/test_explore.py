@@ -8,7 +8,7 @@ from pytest import approx
 
 from deadlock_core import presets
 from deadlock_ui.framework.wording import number
-from tests.dashboard import box, settle, slider, traces
+from tests.dashboard import box, end_history_step, settle, slider, traces
 
 ONE_NODE = "/?network=one-node&lambda1=6&mu1=2&c1=2&n1=3&r11=0.5"
 
@@ -19,7 +19,7 @@ def test_a_slider_changes_the_answer_and_the_address_and_back_undoes_it(visit):
     assert ONE_NODE in page.url
     slider(page, "c1").press("End")
     expect(box(page, "c1")).to_have_value("20")
-    page.wait_for_timeout(600)
+    end_history_step(page)
     box(page, "c1").fill("5")
     expect(page.locator("#mean-time")).to_have_text("30.8")
     expect(slider(page, "c1")).to_have_attribute("aria-valuetext", "5")

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from deadlock_core import presets
 from tests.browser.test_planner import opened, press, workbook
+from tests.dashboard import end_history_step
 from tests.planner.hospitals import ward
 
 WARD = b"Name;Arrival rate;Mean stay;Beds;Willingness\n<b>Ward</b>;2,0;3;6;\n"
@@ -85,6 +86,7 @@ def test_edits_of_the_baseline_carry_into_cells_that_the_what_if_left_alone(visi
         ("1.name", "Rehab"),
         ("0.routes.0", "20"),
     ):
+        end_history_step(page)
         cell(page, place).fill(text)
         expect(cell(page, place, "what-if")).to_have_value(text)
     expect(changes).to_have_text("Rehab: beds 22 → 24")
