@@ -15,6 +15,17 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return statistics.median(times)
 
 
+def in_turns(
+    first: Callable[[], object], second: Callable[[], object], repeats: int = 9
+) -> tuple[float, float]:
+    """The times of two works, made in turn: those of the pair whose ratio is the median.
+
+    A machine whose speed drifts then slows both sides alike.
+    """
+    pairs = [(seconds(first, 1), seconds(second, 1)) for _ in range(repeats)]
+    return sorted(pairs, key=lambda pair: pair[0] / pair[1])[repeats // 2]
+
+
 def report(
     claim: str,
     value: float,

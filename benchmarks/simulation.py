@@ -5,7 +5,7 @@ import tracemalloc
 import ciw
 import numpy as np
 
-from benchmarks.measure import report, seconds
+from benchmarks.measure import in_turns, report, seconds
 from deadlock_core import Network, Node, presets
 from deadlock_core.simulation.long_run import Experiment
 from deadlock_core.simulation.replications import simulate
@@ -18,8 +18,11 @@ CIW_RUNS = 300
 
 def against_ciw(claim: str, network: Network, target: float) -> None:
     simulate(network, runs=10)
-    ours = RUNS / seconds(lambda: simulate(network, runs=RUNS, workers=1))
-    theirs = CIW_RUNS / seconds(lambda: ciw_times_to_deadlock(network, CIW_RUNS))
+    own, other = in_turns(
+        lambda: simulate(network, runs=RUNS, workers=1),
+        lambda: ciw_times_to_deadlock(network, CIW_RUNS),
+    )
+    ours, theirs = RUNS / own, CIW_RUNS / other
     detail = f"{ours:,.0f} against {theirs:,.0f} runs a second"
     report(f"{claim}, times as fast as Ciw", ours / theirs, detail, at_least=target)
 
@@ -32,10 +35,10 @@ def with_lognormal_service(network: Network) -> Network:
 
 
 def two_cores() -> None:
-    def on(workers: int) -> float:
-        return seconds(lambda: simulate(presets.two_node(), runs=10 * RUNS, workers=workers), 7)
+    def on(workers: int) -> None:
+        simulate(presets.two_node(), runs=10 * RUNS, workers=workers)
 
-    one, two = on(1), on(2)
+    one, two = in_turns(lambda: on(1), lambda: on(2))
     report("Two cores, times as fast as one", one / two, f"{one:.2f} s, {two:.2f} s", at_least=1.7)
 
 
@@ -95,7 +98,8 @@ def geneva() -> None:
 
     here()
     # With its warm-up, each of our runs takes 200,000 hours.
-    ours, theirs = 8 * 200_000 / seconds(here), 500 * len(seeds) / seconds(in_ciw)
+    own, other = in_turns(here, in_ciw)
+    ours, theirs = 8 * 200_000 / own, 500 * len(seeds) / other
     detail = f"{ours:,.0f} against {theirs:,.0f} simulated hours a second, on one core"
     report("Geneva's long run, times as fast as Ciw", ours / theirs, detail, at_least=600)
 

@@ -7,6 +7,7 @@ import numpy as np
 from deadlock_core.compiled import Floats, Record, Records, step
 from deadlock_core.rules.compiled_network import CompiledNetwork
 from deadlock_core.rules.state import State
+from deadlock_core.simulation.candidates import Round
 from deadlock_core.simulation.durations import duty_until, finishing_time
 from deadlock_core.simulation.event_list import drop_first, push
 from deadlock_core.simulation.rate_table import RateTable
@@ -49,6 +50,7 @@ class Engine(NamedTuple):
     serving: Records  # only for `services.py`: each node's services, scheduled or suspended
     events: Records  # the event list; None under Gillespie's method
     rates: RateTable | None  # only under Gillespie's method
+    ahead: Round | None  # only in its measured runs
     suspended: Records  # only before service: like `events`, with the work left as the time
     hospital: Any  # only in a hospital: its `Timetable`
     streams: Records

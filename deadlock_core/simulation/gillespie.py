@@ -13,6 +13,7 @@ from deadlock_core.rules.compiled_network import NO_SWAP, OUTSIDE
 from deadlock_core.rules.events import arrive, complete, joining_chance, knot_size
 from deadlock_core.rules.lines import NOBODY, is_exhausted
 from deadlock_core.rules.state import reset, working
+from deadlock_core.simulation.candidates import Round
 from deadlock_core.simulation.engine import (
     DEADLOCKED,
     EMPTIED,
@@ -32,31 +33,63 @@ from deadlock_core.simulation.rate_table import (
 )
 from deadlock_core.simulation.statistics import Statistics, update_route
 from deadlock_core.simulation.streams import exponential, uniform
+from deadlock_core.simulation.thinning import (
+    begin_thinning,
+    count_plain_moves,
+    is_thinning,
+    make_plain_moves,
+)
 
 
 @step
-def begin_gillespie(engine: Engine, rates: RateTable) -> None:
+def begin_gillespie(engine: Engine, rates: RateTable, ahead: Round | None) -> None:
     """Set the state and the rates of time 0."""
     reset(engine.net, engine.state)
     for node in range(len(engine.net.nodes)):
         _update(engine, rates, engine.statistics, node)
+    if ahead is not None:
+        begin_thinning(ahead)
 
 
 @step
-def run_gillespie(engine: Engine, rates: RateTable, until: float, last_event: int) -> None:
-    """Go on until the run ends, the time is `until`, or `last_event` has happened."""
+def run_gillespie(
+    engine: Engine, rates: RateTable, ahead: Round | None, until: float, last_event: int
+) -> None:
+    """Go on until the run ends, the time is `until`, or `last_event` has happened.
+
+    A run that draws `ahead` finishes its batch, which may take it a little past that event.
+    """
     clock = engine.clock[0]
     while clock.status == RUNNING and clock.events < last_event:
+        move, time = _next_move(engine, rates, ahead, until)
         # A measured run must go on to its end, for the totals.
-        if total_rate(rates) == 0 and (engine.statistics is None or until == math.inf):
+        if time == math.inf and (engine.statistics is None or until == math.inf):
             clock.status = EMPTIED
-            return
-        time = next_time(engine, rates)
+            break
         if time > until:
             clock.status, clock.now = TIME_UP, until
-            return
+            break
         clock.now = time
-        make_move(engine, rates, engine.statistics, draw_move(engine, rates))
+        if move != NOBODY:
+            make_move(engine, rates, engine.statistics, move)
+    if ahead is not None:
+        count_plain_moves(engine, ahead)
+
+
+@step
+def _next_move(
+    engine: Engine, rates: RateTable, ahead: Round | None, until: float
+) -> tuple[int, float]:
+    """The next move that the rules must make, or NOBODY, and its time."""
+    if ahead is not None:  # noqa: SIM102  (numba drops only a test that stands alone)
+        if is_thinning(engine, ahead):
+            move, time = make_plain_moves(engine, ahead, until)
+            if not is_thinning(engine, ahead):
+                for node in range(len(engine.net.nodes)):
+                    _set_rate(engine, rates, engine.statistics, node)
+            return move, time
+    time = next_time(engine, rates)
+    return draw_move(engine, rates) if total_rate(rates) else NOBODY, time
 
 
 @step
@@ -133,9 +166,14 @@ def _note_blocking(engine: Engine, statistics: Statistics | None, route: int) ->
 
 @step
 def _update(engine: Engine, rates: RateTable, statistics: Statistics | None, node: int) -> None:
+    _set_rate(engine, rates, statistics, node)
+    if statistics is not None:
+        measure(engine, node, float(working(engine.net, engine.state, node)))
+
+
+@step
+def _set_rate(engine: Engine, rates: RateTable, statistics: Statistics | None, node: int) -> None:
     fields, chance = engine.net.nodes[node], 1.0
     if statistics is None:
         chance = joining_chance(fields, engine.state.nodes[node].customers, True)
     set_rate(rates, node, service_rate(engine, node) + fields.arrival_rate * chance)
-    if statistics is not None:
-        measure(engine, node, float(working(engine.net, engine.state, node)))

@@ -45,7 +45,7 @@ def _begin(
     engine: Engine, rates: RateTable | None, serving: Records, hospital: Any, seed: np.uint64
 ) -> None:
     if rates is not None:
-        begin_gillespie(engine, rates)
+        begin_gillespie(engine, rates, engine.ahead)
     if serving is not None:
         begin_services(engine, engine.suspended)
     if hospital is not None:
@@ -57,7 +57,7 @@ def _advance(
     engine: Engine, rates: RateTable | None, events: Records, until: float, last_event: int
 ) -> None:
     if rates is not None:
-        run_gillespie(engine, rates, until, last_event)
+        run_gillespie(engine, rates, engine.ahead, until, last_event)
     if events is not None:
         _follow_event_list(engine, engine.serving, engine.hospital, until, last_event)
 

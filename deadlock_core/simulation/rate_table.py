@@ -1,8 +1,7 @@
 """Draws a node in proportion to its rate, and a route in proportion to its share, without branches.
 
 A processor loses more time on a branch that it cannot predict than on a short sum. So nodes are
-drawn by counting running sums, in blocks that keep those short, and routes by the alias method of
-Walker (1977).
+drawn by counting running sums, in blocks that keep those short, and routes by the alias method.
 """
 
 from typing import NamedTuple
@@ -11,10 +10,10 @@ import numpy as np
 
 from deadlock_core.compiled import Floats, Record, Records, step
 from deadlock_core.rules.compiled_network import CompiledNetwork
+from deadlock_core.simulation.aliases import alias_table, draw_alias
 
 _BLOCK = 12
 _ALMOST_ONE = 1 - 2.0**-53
-ALIAS = np.dtype([("kept", np.float64), ("other", np.int64)])
 
 
 class RateTable(NamedTuple):
@@ -33,19 +32,10 @@ def new_rate_table(net: CompiledNetwork, aliases: Records) -> RateTable:
     return RateTable(np.zeros(size), np.zeros(size + blocks), np.zeros(blocks + 1), aliases)
 
 
-def alias_table(net: CompiledNetwork) -> Records:
-    """For each route, the chance that an even draw of it is `kept`, and the `other` route."""
-    table = np.zeros(len(net.routes), ALIAS)
-    for first, end in net.nodes[["first_route", "end_route"]].tolist():
-        weights = dict(enumerate((net.routes["share"][first:end] * (end - first)).tolist(), first))
-        while weights:
-            lightest = min(weights, key=weights.__getitem__)
-            kept = weights.pop(lightest)
-            heaviest = max(weights, key=weights.__getitem__, default=lightest)
-            table[lightest] = kept, heaviest
-            if weights:
-                weights[heaviest] -= 1 - kept
-    return table
+def route_aliases(net: CompiledNetwork) -> Records:
+    """The alias tables of the nodes' routes, one after another."""
+    spans = net.nodes[["first_route", "end_route"]].tolist()
+    return np.concatenate([alias_table(net.routes["share"][a:b], a) for a, b in spans])
 
 
 @step
@@ -98,8 +88,4 @@ def _sums_up_to(sums: Floats, first: int, count: int, point: float) -> int:
 @step
 def draw_route(table: RateTable, node: Record, uniform: float) -> int:
     """One of a node's routes."""
-    point = uniform * (node.end_route - node.first_route)
-    route: int = node.first_route + int(point)
-    alias = table.aliases[np.uint64(route)]
-    shift: int = (alias.other - route) * (point - int(point) >= alias.kept)
-    return route + shift
+    return draw_alias(table.aliases, node.first_route, node.end_route, uniform)

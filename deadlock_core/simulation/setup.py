@@ -18,11 +18,12 @@ from deadlock_core.rules.before_service import undefined_at
 from deadlock_core.rules.compiler import compile_hospital, compile_network
 from deadlock_core.rules.hospital_state import new_hospital_state
 from deadlock_core.rules.state import new_state
+from deadlock_core.simulation.candidates import Candidates, list_candidates, new_round
 from deadlock_core.simulation.durations import DURATION
 from deadlock_core.simulation.engine import CLOCK, UNDEFINED, Engine
 from deadlock_core.simulation.event_list import ENTRY
 from deadlock_core.simulation.hospital import Timetable
-from deadlock_core.simulation.rate_table import alias_table, new_rate_table
+from deadlock_core.simulation.rate_table import new_rate_table, route_aliases
 from deadlock_core.simulation.statistics import Statistics, new_statistics, no_statistics
 from deadlock_core.simulation.streams import STREAM
 from deadlock_core.simulation.timetable import compile_timetable
@@ -83,7 +84,11 @@ class Setup:
 
     @cached_property
     def _aliases(self) -> Records:
-        return alias_table(self.net)
+        return route_aliases(self.net)
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        return list_candidates(self.net, self.network.population)
 
     def engine(self, room: int = FIRST_ROOM) -> Engine:
         """An engine that follows an event list, with room for so many customers. See MAX_ROOM."""
@@ -105,6 +110,7 @@ class Setup:
             serving=np.zeros(size, np.int64) if self.timetable is None else None,
             events=np.zeros(entries, ENTRY),
             rates=None,
+            ahead=None,
             suspended=None if self.network.mechanism.after_service else np.zeros(room, ENTRY),
             hospital=self.timetable
             and self.timetable._replace(timers=self.timetable.timers.copy()),
@@ -128,6 +134,8 @@ class Setup:
         """An engine with statistics: of waits over these times, and through a cycle."""
         engine = self.engine(room) if self._paired else self.fastest_engine(room)
         engine = engine._replace(statistics=self.statistics(waits, cycle))
+        if engine.rates is not None:
+            return engine._replace(ahead=new_round(self._candidates, len(self.net.nodes)))
         if cycle is None:
             return engine
         return engine._replace(hospital=engine.hospital._replace(part_length=cycle.part_length))

@@ -60,6 +60,16 @@ def uniform(stream: Record) -> float:
 
 
 @step
+def fill_with_uniforms(stream: Record, numbers: Floats) -> None:
+    """What `uniform` would give, in a loop that the compiler can vectorise."""
+    word = stream.word
+    for position in range(len(numbers)):
+        word += _STEP
+        numbers[position] = _fraction(_scramble(word))
+    stream.word = word
+
+
+@step
 def exponential(stream: Record) -> float:
     """An exponential number with mean 1, by the ziggurat of Marsaglia and Tsang (2000)."""
     word = _next_word(stream)
