@@ -109,7 +109,9 @@
 
     // A busy server asks for a longer `pause`, in seconds.
     pollLater({ at }, { pause = 0 }) {
-      const refining = following(this.name).length ? REFINE_MS : FOLLOWER_REFINE_MS;
+      // A leader that is being refined asks its followers again whenever it has a better result.
+      const led = regions.get(this.follows)?.state === "refining" && !following(this.name).length;
+      const refining = led ? FOLLOWER_REFINE_MS : REFINE_MS;
       const delay = { working: Math.max(at + POLL_MS - performance.now(), 1000 * pause), refining }[this.state];
       if (delay !== undefined) this.timer = setTimeout(() => this.ask({ poll: true }), delay);
     }
