@@ -12,10 +12,10 @@ from deadlock_core.model.structure import why_never
 from deadlock_core.progress import each, portion
 from deadlock_core.results.estimate import Estimate
 from deadlock_core.results.time import TimeToDeadlock
-from deadlock_core.simulation.engine import DEADLOCKED
+from deadlock_core.simulation.engine import DEADLOCKED, RUNNING
 from deadlock_core.simulation.replications import merge
 from deadlock_core.simulation.setup import SIMULATION_SCOPE, event_cost
-from deadlock_core.simulation.slices import Job, simulate_slice
+from deadlock_core.simulation.slices import Job, Slice, simulate_slice
 from deadlock_core.simulation.splitting.chance import chance_by
 from deadlock_core.simulation.splitting.estimate import MOST_ERROR, split
 from deadlock_core.simulation.splitting.question import Question
@@ -44,29 +44,42 @@ def estimate_time(
         job = workers.call(plain_job, network, seed, _SHORT_RUN)
     try:
         with portion(0.02, 1):
-            return _simulate(job, at, workers) if job else _split(network, seed, at, workers)
+            if isinstance(job, Job):
+                return _simulate(job, at, workers)
+            return _split(network, seed, at, workers)
     except REFUSALS as refusal:
-        if not job and (job := workers.call(plain_job, network, seed, _LONG_RUN)):
+        if isinstance(job, Job):
+            raise
+        job = workers.call(plain_job, network, seed, _LONG_RUN)
+        if isinstance(job, Job):
             return _simulate(job, at, workers)
-        way_out = "A simulation can still bound the chance of deadlock by a time."
-        cause = f"Plain runs do not all reach a deadlock. {cause_of(refusal)} {way_out}"
+        way_out = "More runs can bound the chance of deadlock by a time."
+        cause = f"No mean can be given. {job} {cause_of(refusal)} {way_out}"
         # The simulator does support the network, whatever splitting does.
         kind = TooLargeError if isinstance(refusal, UnsupportedError) else type(refusal)
         raise kind(cause) from None
 
 
-def plain_job(network: Network, seed: int, events: int) -> Job | None:
-    """The simulation to make, if each of a few trial runs deadlocks within so many events."""
+def plain_job(network: Network, seed: int, events: int) -> Job | str:
+    """The simulation to make if each of a few trial runs deadlocks in time, or what one did."""
     trial = Job(network, _TRIAL_RUNS, seed ^ (1 << 63), None, events // event_cost(network))
     spent = 0
     for run in range(_TRIAL_RUNS):
         found = simulate_slice(trial, run, run + 1, workers=1)
         if found.endings[0] != DEADLOCKED:
-            return None
+            return _without_deadlock(network, run + 1, found)
         spent += (found.events + 1) * event_cost(network)
     runs = min(max(_EVENTS_IN_ALL * _TRIAL_RUNS // spent, _FEWEST_RUNS), _MOST_RUNS)
     most = min(_PATIENCE * trial.max_events, MAX_EVENTS)
     return replace(trial, runs=runs, seed=seed, max_events=most)
+
+
+def _without_deadlock(network: Network, tried: int, last: Slice) -> str:
+    which = "A simulated run" if tried == 1 else f"One of {tried} simulated runs"
+    if last.endings[0] != RUNNING:
+        return f"{which} ran out of customers without a deadlock."
+    unit = (network.time_unit or "").removesuffix("s") or "time"
+    return f"{which} had no deadlock by {unit} {float(f'{last.times[0]:.2g}'):,.12g}."
 
 
 def _simulate(job: Job, at: Sequence[float], workers: Workers) -> TimeToDeadlock:

@@ -57,6 +57,13 @@ def test_a_risk_that_no_run_shows_is_found_by_splitting():
     assert found.chance.value == approx(truth.value, abs=found.chance.high - found.chance.low)
 
 
+def test_without_a_mean_the_refusal_says_how_long_a_run_lasted():
+    # Nine nodes that are seldom full each have 0.3 events a day, and a run has 5 million.
+    case = ring(9, 0.1, 20).with_value("blocking", "RS-FD").model_copy(update={"time_unit": "day"})
+    with pytest.raises(TooLargeError, match=r"no deadlock by day 1,900,000\. .* needs BAS"):
+        time_to_deadlock(case, method="auto")
+
+
 def test_the_exact_method_points_to_auto():
     with pytest.raises(TooLargeError, match='"auto"'):
         time_to_deadlock(presets.geneva())

@@ -148,7 +148,8 @@ def capacity_chart(found: Allocation) -> Component:
     whole: Plot = {"dtick": 1} if max(filter(None, found.capacities), default=0) < 7 else {}
     plot = figure(traces, x, axis("Capacity", **whole), bargap=0.3)
     left_out = None in found.capacities and hint("Unlimited nodes are left out.")
-    return chart("buffers-capacities", "Capacities before and after", plot, left_out)
+    title = "Capacities before and after adding the fewest safe places"
+    return chart("buffers-capacities", title, plot, left_out)
 
 
 def _onward(setup: ClosedSetup, exposure: DeadlockExposure, found: Allocation) -> list[Component]:

@@ -37,8 +37,6 @@ def placement_cards(
 ) -> list[Children]:
     """The best places in a sentence, and the curve of throughput against places."""
     first, name = best.curve[0], network.names[0]
-    gain = best.throughput.value / first.throughput.value - 1
-    clear = best.throughput.low > first.throughput.high
     arguments = "".join(f", {key}={value!r}" for key, value in options.items())
     onward = page_link("Open it on Closed", "/closed", EDITOR.values(best.network))
     words = f"With {counted(best.places, 'more place')} in all, add {_where(network, best)}."
@@ -56,7 +54,7 @@ def placement_cards(
                     _figure(first.throughput),
                     f"adding {first.places:,}",
                 ),
-                ("Gain from the spare places", percent(gain, 2) if clear else "none seen", ""),
+                ("Gain from the spare places", *_gain(first.throughput, best.throughput)),
             ),
             _provenance(best),
             priced and hint("Costs play no part here: every place counts as one."),
@@ -79,6 +77,17 @@ def _where(network: Network, placement: Placement) -> str:
 
 def _figure(throughput: Estimate) -> str:
     return with_margin(throughput.value, throughput.high - throughput.value)
+
+
+def _gain(before: Estimate, after: Estimate) -> tuple[str, str]:
+    """The gain as a share, and what the intervals allow if either throughput is simulated."""
+    if after.low <= before.high:
+        return "none seen", ""
+    gain = percent(after.value / before.value - 1, 2)
+    if "simulated" not in (before.kind, after.kind):
+        return gain, ""
+    least, most = percent(after.low / before.high - 1, 2), percent(after.high / before.low - 1, 2)
+    return gain, f"the intervals allow {least} to {most}"
 
 
 def _provenance(best: Placement) -> Component:
