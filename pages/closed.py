@@ -17,7 +17,7 @@ from deadlock_core import (
 )
 from deadlock_core.model.mechanisms import MECHANISMS
 from deadlock_ui.features.closed import classes_form
-from deadlock_ui.features.closed.answer import answer_card, node_results, overfull
+from deadlock_ui.features.closed.answer import answer_card, node_results, overfull, swap_words
 from deadlock_ui.features.closed.classes import class_results
 from deadlock_ui.features.closed.comparison import MethodCurve, comparison
 from deadlock_ui.features.closed.controls import editor_card, setup_controls, tabs
@@ -208,4 +208,7 @@ def _comparison(link: Link) -> list[Children]:
         bounds = ask(quick(throughput_bounds, setup.shape))
     except DeadlockError as objection:
         bounds = objection
-    return comparison(setup, truth, results, bounds, seed)
+    caveat = None
+    if setup.fits:
+        caveat = swap_words(setup.network, ask(quick(deadlock_freedom, setup.network)))
+    return comparison(setup, truth, results, bounds, seed, caveat)

@@ -5,18 +5,21 @@ from contextlib import suppress
 from dash import html
 
 from deadlock_core import DeadlockError, Simulation, TimeToDeadlock
+from deadlock_core.model.mechanisms import BAS
 from deadlock_ui.features.explore.curves import curve_requests, estimated_curves, exact_curves
 from deadlock_ui.features.explore.distribution import (
     WITHIN,
     estimated_chances,
     exact_chances,
     simulated_chances,
+    time_field,
 )
 from deadlock_ui.features.explore.estimates import requests
 from deadlock_ui.features.explore.heat_map import chosen_axes, invitation, map_controls, map_view
 from deadlock_ui.features.explore.jobs import chances
 from deadlock_ui.features.explore.pinned import comparison, read_pinned
 from deadlock_ui.features.explore.ranking import ranking
+from deadlock_ui.features.patients.link import planner_values
 from deadlock_ui.features.scenario.answer import (
     answer_code,
     answer_words,
@@ -29,6 +32,7 @@ from deadlock_ui.features.scenario.answer import (
 from deadlock_ui.features.scenario.controls import scenario_controls
 from deadlock_ui.features.scenario.editing import editable
 from deadlock_ui.features.scenario.form import Scenario, read_scenario
+from deadlock_ui.features.scenario.network_types import GENEVA, OWN
 from deadlock_ui.features.scenario.simulation_check import check_result, check_section
 from deadlock_ui.features.scenario.sweep_jobs import Curve
 from deadlock_ui.features.scenario.sweeps import sweep_curves
@@ -61,6 +65,7 @@ def explore(link: Link) -> Children:
     read_pinned(link)
     read_requests(link)
     requests(link)
+    time = number_control(link, time_field(scenario.network))
     bench = workbench(
         scenario_controls(link, scenario),
         answer(380),
@@ -87,12 +92,14 @@ def explore(link: Link) -> Children:
         section(
             "The chance of deadlock by a given time",
             "The mean is only an average: some runs deadlock far sooner, and some far later.",
-            card(html.Div(number_control(link, WITHIN), className="row fields")),
+            card(html.Div(time, className="row fields")),
             distribution(400),
             id="distribution",
         ),
         check_section(link, scenario, check()),
     )
+    if _suits_planner(scenario):
+        return bench
     way_in = [
         html.Span([html.Strong("Planning hospital beds? "), _FOR_PLANNERS]),
         page_link("Open the planner", "/planner", {}, "primary"),
@@ -113,6 +120,10 @@ def answer(link: Link) -> Children:
         scroller("What matters most", "ranking"),
         scroller("Chance by a given time", "distribution"),
     ]
+    if _suits_planner(scenario):
+        related_links.append(
+            page_link("Plan its beds", "/planner", planner_values(network), "quiet")
+        )
     return card(
         misfit(scenario),
         html.Div([html.Div(words, className="stack"), legible_diagram(network)], className="split"),
@@ -177,6 +188,12 @@ def distribution(link: Link) -> Children:
 @panel("explore-check", "Simulating", after=answer)
 def check(link: Link) -> Children:
     return check_result(link, read_scenario(link))
+
+
+def _suits_planner(scenario: Scenario) -> bool:
+    """Whether the network may be a hospital, which should then go along to the planner."""
+    network = scenario.network
+    return scenario.type in (OWN, GENEVA) and not network.population and network.mechanism == BAS
 
 
 def _answer(link: Link, scenario: Scenario) -> TimeToDeadlock | None:

@@ -240,8 +240,10 @@ def risk(link: Link, plan: Plan) -> Children:
     if not results or not results.final:
         return None
     found = results.cases[chosen_case(link, plan)[1]]
-    chance = found.case.network and ask_risk(plan, found.case.network, link.number(YEARS))
-    return chance and gridlock_card(plan, found.figures, chance)
+    if not (network := found.case.network):
+        return None
+    chance = ask_risk(plan, network, link.number(YEARS))
+    return chance and gridlock_card(plan, network, found.figures, chance)
 
 
 @part("inputs")

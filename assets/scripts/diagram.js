@@ -6,7 +6,7 @@
   const { along, arrow, between, canvas, encircle, frame, label, loop, shortened } = deadlock.shapes;
   const [CELL, PAD, TITLE] = [30, 12, 24];
   // The player cannot show legible rates for more nodes than this, and gives the room to the stations.
-  const MOST_WITH_RATES = 6;
+  const MOST_WITH_RATES = 4;
 
   // The positions of `count` cells in columns, centred on y = 0. Past `most`, the last one stands for the rest.
   function grid(count, most, rowsFor) {
@@ -41,13 +41,18 @@
   }
 
   // Position a station's queue places and servers inside its box. The head of the queue is next to the servers.
-  function placeCells(box, stubLength) {
+  // With `outward`, customers enter and leave on the side away from the middle.
+  function placeCells(box, stubLength, outward) {
     const [left, y] = [box.x - box.inner / 2, box.y + TITLE / 2];
     const cells = ({ spots, rest }) => (rest ? [...spots, rest.spot] : spots);
     for (const spot of cells(box.queue)) Object.assign(spot, { x: left + box.queue.width - spot.x, y: y + spot.y });
     for (const spot of cells(box.servers))
       Object.assign(spot, { x: left + box.inner - box.servers.width + spot.x, y: y + spot.y });
-    const stub = (side) => [3, stubLength].map((reach) => ({ x: box.x + side * (box.width / 2 + reach), y }));
+    const stub = (side) =>
+      [3, stubLength].map((reach) => ({
+        x: box.x + (outward ? Math.sign(box.x) : side) * (box.width / 2 + reach),
+        y: outward ? y + 8 * side : y,
+      }));
     Object.assign(box, { entry: stub(-1).reverse(), exit: stub(1) });
   }
 
@@ -72,7 +77,8 @@
   }
 
   function drawStubs({ node, rate, entry, exit }, aside) {
-    const over = (stub) => ({ x: along(stub, 0.5).x, y: stub[0].y - (aside ? 22 : 13) });
+    const side = (stub) => (stub[0].y > entry[0].y ? 1 : -1);
+    const over = (stub) => ({ x: along(stub, 0.5).x, y: stub[0].y + side(stub) * (aside ? 22 : 13) });
     return [
       node.arrivals > 0 && [arrow(entry), rate && label(over(entry), `Λ = ${brief(node.arrivals, 3)}`)],
       node.leaving > 0 && [arrow(exit), rate && label(over(exit), brief(node.leaving, 3))],
@@ -103,9 +109,11 @@
     const boxes = spec.nodes.map((node) => station(node, most, rates));
     const open = spec.nodes.some((node) => node.arrivals > 0 || node.leaving > 0);
     const stub = open ? (rates ? 66 : 24) : 10;
-    const [gapX, gapY] = !rates ? [56, 36] : boxes.length > 3 ? [110, 84] : [60, 62];
-    encircle(boxes, Math.max(2 * stub + (rates ? 24 : 8), gapX), gapY);
-    for (const box of boxes) placeCells(box, stub);
+    const [gapX, gapY] = !rates ? [56, 36] : boxes.length > 2 ? [110, 96] : [60, 62];
+    // Side by side, one node's way out would run into its neighbour's way in.
+    const outward = boxes.length === 3 || boxes.length === 4;
+    encircle(boxes, outward ? gapX : Math.max(2 * stub + (rates ? 24 : 8), gapX), gapY);
+    for (const box of boxes) placeCells(box, stub, outward && Math.abs(box.x) > 1);
     const side = (box) => (box.y > 1 ? 1 : -1);
     const curves = spec.routes.map(({ source, target }) =>
       source === target

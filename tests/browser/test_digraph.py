@@ -7,7 +7,7 @@ from deadlock_core import presets, trace
 from deadlock_ui.features.digraph.player import player
 from deadlock_ui.features.scenario.form import own_values
 from tests.dashboard import box, settle
-from tests.networks import network, random_network
+from tests.networks import network, random_network, ring
 
 CALM = {"reduced_motion": "reduce"}
 
@@ -121,7 +121,8 @@ _REPLAY = """({ network, frames }) => {
 
 def test_customers_keep_off_the_labels_and_servers_are_in_reading_order(visit):
     page = visit("/digraph?scene=cycle", **CALM)
-    for source in (presets.two_node_loops(), random_network(4, 5, 3), presets.two_node()):
+    rings = [ring(size, 2, 1) for size in range(3, 8)]
+    for source in (*rings, presets.two_node_loops(), random_network(4, 5, 3), presets.two_node()):
         shown = player(source, trace(source, seed=1, head=50, tail=1)).to_plotly_json()["props"]
         covered, places, vertices = page.evaluate(_REPLAY, json.loads(shown["data-spec"]))
         assert (covered, places > 200) == ([], True)

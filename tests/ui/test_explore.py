@@ -3,11 +3,13 @@
 import json
 import math
 import re
+from urllib.parse import parse_qsl
 
 import pytest
 from pytest import approx
 
 from deadlock_core import closed_ring, presets, simulate, time_to_deadlock
+from deadlock_ui.features.planner.plan import read_plan
 from deadlock_ui.features.scenario.form import own_values, read_scenario
 from deadlock_ui.framework.contours import contour_levels, heat_map
 from deadlock_ui.framework.link import Link
@@ -44,6 +46,41 @@ def test_a_ring_has_the_size_asked_for_and_one_node_can_stand_for_all():
     assert [node.servers for node in ring.nodes] == [2] * 11
     assert [row.index(0.3) for row in ring.routing] == [*range(1, 11), 0]
     assert Tab.open("/", {"network": "ring", "size": "4", "node": "11"}).problems == []
+
+
+def test_a_ring_keeps_its_shares_as_it_grows_and_shrinks():
+    view = {"network": "ring", "size": "3", "r12": "0.2", "mu3": "5", "r31": "0.9"}
+    for size, shares in ((11, [0.2, 0.6] + [0.9] * 9), (4, [0.2, 0.6, 0.9, 0.9]), (2, [0.2, 0.6])):
+        tab = Tab.open("/", view | {"size": str(size)})
+        view, ring = tab.view, network_of(tab.view)
+        assert list(map(max, ring.routing)) == shares
+        assert [node.service_rate for node in ring.nodes] == [2, 2] + [5] * (size - 2)
+
+
+def test_a_network_of_ones_own_goes_along_to_the_planner_as_the_sliders_have_it():
+    values = own_values(presets.hospital_and_community()) | {"c1": "23"}
+    answer = Tab.open("/", values).region("explore-answer")
+    (address,) = (p["href"] for _, p in components(answer) if p.get("children") == "Plan its beds")
+    plan = read_plan(Link(dict(parse_qsl(address.partition("#")[2]))))
+    assert plan.baseline.nodes[0].servers == 23
+    assert plan.baseline.names == presets.hospital_and_community().names
+
+
+def test_a_rare_deadlock_is_given_in_years_and_as_one_in_so_many():
+    ward = network((1, 1, 1, 0), routing=[[1e-6]], time_unit="day")
+    tab = Tab.open("/", own_values(ward) | {"within": "100"})
+    # Each of a million visits takes two days, which is 5,479 years.
+    assert "The mean in years 5,480" in words(tab.region("explore-answer"))
+    # By day 100, 49.75 visits have ended on average.
+    assert "1 in 20,100" in words(tab.region("explore-distribution"))
+
+
+@pytest.mark.parametrize("name", ["two-node-loops", "geneva"])
+def test_an_undefined_mechanism_is_the_one_reason_given(name):
+    shown = words(Tab.open("/", {"network": name, "blocking": "BBS-SNO"}).region("explore-answer"))
+    assert shown.count("BBS-SNO is undefined") == 1
+    assert "too large" not in shown
+    assert "Simulate it" not in shown
 
 
 @pytest.mark.parametrize("page", ["/", "/vacations", "/baulking"])

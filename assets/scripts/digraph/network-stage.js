@@ -87,8 +87,9 @@ deadlock.networkStage = (network) => {
     const [far, door] = boxes[node].entry;
     const token = newToken(far);
     dress(token, node, "rebuffed", event === "lost" ? "✕" : "no");
-    const stop = { x: door.x - 12, y: door.y };
-    return { token, path: [far, stop, { x: stop.x - 26, y: stop.y + 26 }] };
+    const away = Math.sign(far.x - door.x);
+    const stop = { x: door.x + 12 * away, y: door.y };
+    return { token, path: [far, stop, { x: stop.x + 26 * away, y: stop.y + 14 }] };
   }
 
   function animate(trips, milliseconds) {

@@ -176,7 +176,7 @@ METHOD = approximation(
     NAME,
     title="Dallery and Frein",
     source="Dallery and Frein (1989); Algorithms 4 and 5 of Onvural (1990)",
-    caveat="A blocked customer’s wait includes the next node’s own blocking, unlike the survey’s.",
+    caveat="A blocked customer’s wait includes the next node’s own blocking, unlike Onvural’s.",
     measures=("throughput", "utilisation", "mean_customers"),
     scope=closed_scope((BAS,)),
     checks=(

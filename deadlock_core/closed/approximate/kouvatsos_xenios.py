@@ -86,7 +86,7 @@ METHOD = approximation(
     NAME,
     title="Kouvatsos and Xenios",
     source="Kouvatsos and Xenios (1989); Algorithm 9 of Onvural (1990)",
-    caveat="The formulas of its weights are our own reading, since the survey gives none.",
+    caveat="The formulas of its weights are our own reading, since Onvural gives none.",
     measures=DISTRIBUTION_MEASURES,
     scope=closed_scope((RS_RD,), SHAPES),
     checks=(

@@ -123,7 +123,7 @@ METHOD = approximation(
     NAME,
     title="Onvural and Perros",
     source="Onvural and Perros (1989); Algorithm 3 of Onvural (1990)",
-    caveat="The curve between the solved populations is our own, since the survey names none.",
+    caveat="The curve between the solved populations is our own, since Onvural names none.",
     measures=("throughput", "utilisation"),
     # With exponential service RS-FD has the chain of BBS-SO, and on a ring so has RS-RD.
     scope=closed_scope((BAS, BBS_SO, RS_FD, RS_RD)),

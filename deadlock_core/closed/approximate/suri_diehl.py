@@ -86,7 +86,7 @@ METHOD = approximation(
     NAME,
     title="Suri and Diehl",
     source="Suri and Diehl (1984, 1986); section 3.2.2 of Onvural (1990)",
-    caveat="The weights of the buffer sizes are our own, since the survey gives none. We chose "
+    caveat="The weights of the buffer sizes are our own, since Onvural gives none. We chose "
     "them for their accuracy on small rings, so the authors’ results may differ.",
     measures=("throughput", "utilisation"),
     # On an exponential ring, both kinds of repetitive service have the chain of BBS-SO.

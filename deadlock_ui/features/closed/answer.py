@@ -101,13 +101,18 @@ def _throughput(
     if not freedom.deadlock_free and found.swap_rate is not None:
         swaps = with_margin(found.swap_rate, found.margins.get("swap_rate"))
         figures.append((f"Swaps {unit}", swaps))
-    swapping = not freedom.deadlock_free and network.mechanism.after_service
     return [
         *headline(lead, number(found.throughput), f"customers {unit}", "Throughput"),
-        swapping and html.P("It can deadlock, and goes on because the blocked then swap places."),
+        swap_words(network, freedom),
         method_words(found, seed),
         facts(*figures),
     ]
+
+
+def swap_words(network: Network, freedom: DeadlockFreedom) -> Children:
+    """Why a network that can deadlock has a throughput, if it is such a one."""
+    swapping = not freedom.deadlock_free and network.mechanism.after_service
+    return swapping and html.P("It can deadlock, and goes on because the blocked then swap places.")
 
 
 def _safety(freedom: DeadlockFreedom) -> tuple[str, str]:

@@ -82,12 +82,13 @@ def comparison(
     results: Sequence[MethodCurve],
     bounds: ThroughputBounds | DeadlockError,
     seed: int,
+    caveat: Children,
 ) -> list[Children]:
     """The closest method, the curves, the errors, the bounds, and the methods that do not apply."""
     applying = [result for result in results if result.errors]
     known = results[0].truth
     return [
-        card(*_verdict(setup, truth, applying, seed)),
+        card(*_verdict(setup, truth, applying, seed), caveat),
         _curves(setup, truth, applying, bounds, seed),
         _error_chart(setup, truth, [result for result in applying if result.is_estimate]),
         card(
@@ -170,11 +171,17 @@ def _curves(
         across = {"x0": bounds.least_population, "x1": bounds.most_population}
         fill = {"fillcolor": translucent(NEUTRAL, 0.1), "line": {"width": 0}, "layer": "below"}
         shapes.append({"type": "rect", "y0": bounds.lower, "y1": bounds.upper, **across, **fill})
-        words += " By Lemma 9, the peak lies in the grey box."
+        words += " An unproved bound, below, puts the peak in the grey box."
     x, y = population_axis(truth[-1].population), throughput_axis(setup.shape)
     plot = figure(traces, x, y, height=500, shapes=shapes, meta={"click": POPULATION.key})
     title = f"Each method over the true curve, under {setup.shape.blocking}"
-    return chart("closed-methods", title, plot, hint(words), curve_provenance(truth, seed))
+    return chart(
+        "closed-methods",
+        title,
+        plot,
+        hint(words),
+        curve_provenance(truth, seed, "The wide grey line is the true curve. "),
+    )
 
 
 def _error_chart(

@@ -117,14 +117,14 @@ def throughput_axis(network: Network) -> Plot:
     return axis(title)
 
 
-def curve_provenance(points: Sequence[Point], seed: int) -> Component:
+def curve_provenance(points: Sequence[Point], seed: int, lead: str = "") -> Component:
     """Whether the points of some curves are exact or simulated."""
     simulated = [point.population for point in points if point.margin is not None]
     if not simulated:
-        return provenance("exact", "Each point is from a closed form or a Markov chain.")
+        return provenance("exact", f"{lead}Each point is from a closed form or a Markov chain.")
     return provenance(
         "simulated",
-        f"{counted(len(simulated), 'point')} with no quick exact answer, from "
+        f"{lead}{counted(len(simulated), 'point')} with no quick exact answer, from "
         f"{k_is(min(simulated))} to {max(simulated):,}, with seed {seed}. Their 95% intervals are "
         "drawn as bars, which may be too short to see. Any other points are exact.",
     )

@@ -1,6 +1,7 @@
 """The distribution of the time to deadlock, exact or simulated."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dash import html
 from dash.development.base_component import Component
@@ -25,10 +26,16 @@ from deadlock_ui.framework.parts import (
 )
 from deadlock_ui.framework.wording import number, percent, units
 
-WITHIN = Number("within", "Time T", 5, SMALLEST, 1e300, help="Type a time, or click the curve.")
+WITHIN = Number("within", "Time T", 5, SMALLEST, 1e300)
 _SIMULATED_POINTS = 40
 _MEANS_DRAWN = 4
 _CHANCE = "chance"
+_RARE = 1e-4
+
+
+def time_field(network: Network) -> Number:
+    """The field for the time T, with the network's unit."""
+    return replace(WITHIN, help=f"In {units(network.time_unit)}. A click on a curve sets it too.")
 
 
 def exact_chances(
@@ -43,7 +50,7 @@ def exact_chances(
         "out of reach" if time is None else number(time)
         for time in (found.early, found.median, found.late)
     )
-    chance = percent(found.within) if found.within > 1e-290 else "less than 10⁻²⁹⁰"
+    chance = _chance(found.within) if found.within > 1e-290 else "less than 10⁻²⁹⁰"
     figures = facts(
         (_question(network, within), html.Span(chance, id="chance-within")),
         ("Median", html.Span(median, id="median")),
@@ -114,9 +121,15 @@ def _with_intervals(times: list[float], shares: list[Estimate]) -> Plot:
 
 
 def _estimate_facts(network: Network, within: float, chance: Estimate, runs: int) -> Component:
-    interval = f"95% interval: {percent(chance.low)} to {percent(chance.high)}"
-    words = percent(chance.value) if chance.value else f"none in {runs:,} runs"
+    interval = f"95% interval: {_chance(chance.low, chance.high)} to {_chance(chance.high)}"
+    words = _chance(chance.value, chance.high) if chance.value else f"none in {runs:,} runs"
     return facts((_question(network, within), html.Span(words, id="chance-within"), interval))
+
+
+def _chance(chance: float, largest: float = 0) -> str:
+    """A percentage or, if it and the `largest` beside it are rare, `1 in 20,000`."""
+    rare = chance > 1e-300 and max(chance, largest) < _RARE
+    return f"1 in {number(1 / chance)}" if rare else percent(chance)
 
 
 def _question(network: Network, within: float) -> str:

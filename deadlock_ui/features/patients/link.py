@@ -14,7 +14,12 @@ _KEY = "base"
 
 def watch_address(network: Network, swap: str = "loop") -> str:
     """The address at which to watch a hospital. `swap` is as for `steady_state`."""
-    return address(PATH, {_KEY: _packed(network), "swap": swap})
+    return address(PATH, planner_values(network) | {"swap": swap})
+
+
+def planner_values(network: Network) -> dict[str, str]:
+    """The values of a link that opens a hospital in the planner."""
+    return {_KEY: _packed(network)}
 
 
 def planner_address(link: Link) -> str:

@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from deadlock_core import DeadlockRisk, Figures, Network, deadlock_risk
+from deadlock_core.model.network import starting_customers
 from deadlock_core.model.structure import why_never
 from deadlock_ui.features.planner.measures import MEASURES
 from deadlock_ui.features.planner.plan import Plan
@@ -30,18 +31,23 @@ def risk_title(horizon: float) -> str:
     return f"Risk of gridlock within {years(horizon)}, if nobody swapped"
 
 
-def gridlock_card(plan: Plan, figures: Figures | None, risk: DeadlockRisk) -> Component:
+def gridlock_card(
+    plan: Plan, network: Network, figures: Figures | None, risk: DeadlockRisk
+) -> Component:
     """How often staff swap patients, and the chance of gridlock if they did not."""
     horizon, swaps = risk.horizon / plan.year, MEASURES["swaps"]
     counts = [(swaps.title(plan), swaps.cell(plan, figures))] if figures else []
+    when = "at once" if plan.swap == "loop" else "only at gridlock"
+    start = "today's patients" if any(starting_customers(network)) else "an empty hospital"
     return card(
         html.H3("Swaps and gridlock"),
         facts(*counts, (risk_title(round(horizon, 9)), *_risk(risk, horizon))),
         hint(
-            "Patients here can come to wait for each other's beds, and staff must then swap them. "
-            "Gridlock is when every bed of some units holds such a patient."
+            f"Patients here can come to wait for each other's beds, and staff swap them {when}. "
+            "Left alone, such a wait ends when another patient frees a bed. Gridlock is when none "
+            "can, because every bed of some units holds a patient who waits for one of the others."
         ),
-        provenance(risk.chance.kind, "The risk is counted from today's patients, or from empty."),
+        provenance(risk.chance.kind, f"The risk is counted from {start}."),
         kind="gridlock",
     )
 

@@ -12,6 +12,7 @@ from deadlock_core import (
     time_to_deadlock,
 )
 from deadlock_core.analysis.refusals import REFUSALS, cause_of
+from deadlock_core.model.calendar import hours_in_unit
 from deadlock_ui.features.scenario.form import Scenario
 from deadlock_ui.features.scenario.headline import headline, knot_chances, simulated_headline
 from deadlock_ui.features.scenario.simulation_jobs import ask_estimate, ask_simulation
@@ -25,6 +26,7 @@ from deadlock_ui.jobs.job import quick
 
 Answer = TimeToDeadlock | Simulation | DeadlockError
 _SIMULATE, _CURVES = "simulate", "curves"
+_HOURS_A_YEAR = 365 * 24
 
 
 def read_requests(link: Link) -> None:
@@ -50,8 +52,9 @@ def auto_answer(link: Link, network: Network) -> TimeToDeadlock | DeadlockError:
         return ask_estimate(network, link.whole(SEED))
     except DeadlockError as refusal:
         exact = cause_of(found)
-        same = str(refusal).startswith(exact)
-        return refusal if same else type(refusal)(f"{exact} Nor can it be estimated. {refusal}")
+        if isinstance(refusal, UnsupportedError) or str(refusal).startswith(exact):
+            return refusal
+        return type(refusal)(f"{exact} {refusal}")
 
 
 def asked_simulation(link: Link, network: Network) -> Simulation | None:
@@ -77,9 +80,20 @@ def answer_words(network: Network, found: Answer) -> list[Children]:
     if isinstance(found, Simulation):
         back = setter("Let the page choose the method", {_SIMULATE: ""}, "quiet")
         return [*simulated_headline(network, found), html.Div(back, className="row")]
-    std = found.std if found.kind == "exact" else None
-    spread = std is not None and facts(("Standard deviation", number(std)))
-    return [*headline(network, found), spread, knot_chances(network, found)]
+    figures = _in_years(network, found)
+    if found.std is not None and found.kind == "exact":
+        figures.append(("Standard deviation", number(found.std), ""))
+    extra = facts(*figures) if figures else None
+    return [*headline(network, found), extra, knot_chances(network, found)]
+
+
+def _in_years(network: Network, found: TimeToDeadlock) -> list[tuple[str, str, str]]:
+    """The mean and any interval in years, if it is that long."""
+    years = (hours_in_unit(network) or 0) / _HOURS_A_YEAR
+    if not found.mean or found.mean * years < 2:
+        return []
+    interval = " to ".join(number(end * years) for end in found.interval or ())
+    return [("The mean in years", number(found.mean * years), interval)]
 
 
 def misfit(scenario: Scenario) -> Children:

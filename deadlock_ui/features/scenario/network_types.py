@@ -19,8 +19,15 @@ class NetworkType(NamedTuple):
 
 
 RING, GENEVA, OWN = "ring", "geneva", "own"
+_LARGEST_RING = 20
+_SIZES = {str(size): str(size) for size in range(2, _LARGEST_RING + 1)}
 RING_SIZE = Choice(
-    "size", "Nodes in the ring", {str(size): str(size) for size in range(2, 21)}, "4", rebuilds=True
+    "size",
+    "Nodes in the ring",
+    _SIZES,
+    "4",
+    "A node that is added is like the last.",
+    rebuilds=True,
 )
 COPY = "copy"
 """A key that is never stored: the number of the node whose values every node of a ring takes."""
@@ -59,20 +66,38 @@ def read_type(link: Link) -> tuple[str, NetworkType]:
     # A node that has just been taken out of the ring is no fault of the link.
     if link.given.get("node") in set(RING_SIZE.options) - set(numbers):
         del link.given["node"]
+    before = _follow_size(link, size)
+    _copy_node(link, before - 1, range(before, size), size)
     if (source := link.given.pop(COPY, "")) in numbers:
-        _copy_node(link, int(source) - 1, size)
+        _copy_node(link, int(source) - 1, range(size), size)
     return name, _ring(size)
 
 
-def _copy_node(link: Link, source: int, size: int) -> None:
-    """Give every node of a ring the values that the link has for one."""
+def _follow_size(link: Link, size: int) -> int:
+    """Rename the shares, whose keys depend on a ring's size. Returns the size that it had."""
+    before = size
+    for index in range(size):
+        for other in range(max(2, index + 1), _LARGEST_RING + 1):
+            key, wanted = _onward_key(index, other), _onward_key(index, size)
+            if key != wanted and key in link.given:
+                link.given.setdefault(wanted, link.given.pop(key))
+                before = other if other == index + 1 else before
+    return before
+
+
+def _onward_key(index: int, size: int) -> str:
+    return route_key(index, (index + 1) % size, size)
+
+
+def _copy_node(link: Link, source: int, targets: range, size: int) -> None:
+    """Give some nodes of a ring the values that the link has for one."""
 
     def keys(index: int) -> list[str]:
         own = [link_key(path, index) for path in NODE_PATHS]
-        return [*own, f"admit{index + 1}", route_key(index, (index + 1) % size, size)]
+        return [*own, f"admit{index + 1}", _onward_key(index, size)]
 
     values = [link.given.get(key) for key in keys(source)]
-    for index in range(size):
+    for index in targets:
         for key, value in zip(keys(index), values, strict=True):
             if value is None:
                 link.given.pop(key, None)
