@@ -1,6 +1,6 @@
 """Splitting: its time on Geneva and on 90 units, and with --coverage its bias and coverage.
 
-`--against "COMMAND {}"` also times another program, which gets Geneva's file in place of {} and
+`--against "COMMAND {}"` sets it against another program, which gets Geneva's file in place of {} and
 prints JSON with its `relative_se` and `cpu_seconds`.
 """
 
@@ -30,7 +30,7 @@ from tests.scope.questions import OPEN
 from tests.scope.variations import variations
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "rare.json"
-RUNS = 200
+RUNS, TURNS = 200, 6
 
 
 def ring_of_hospitals(count: int) -> Network:
@@ -66,27 +66,46 @@ def seeded_network(seed: int) -> Network:
     return Network(nodes=nodes, routing=routing.tolist())
 
 
-def processor_seconds(network: Network, seeds: range) -> tuple[float, str]:
-    """The mean processor time of an estimate, and what the estimates were."""
+def processor_seconds(network: Network, seed: int) -> tuple[float, str]:
+    """The processor time of an estimate, and what it was."""
     start = time.process_time()
-    found = [time_to_deadlock(network, method="splitting", seed=seed, workers=1) for seed in seeds]
-    figures = ", ".join(f"{one.mean:.3g} ± {one.standard_error / one.mean:.1%}" for one in found)
-    return (time.process_time() - start) / len(seeds), figures
+    found = time_to_deadlock(network, method="splitting", seed=seed, workers=1)
+    seconds, error = time.process_time() - start, found.standard_error / found.mean
+    return seconds, f"{found.mean:.3g} ± {error:.1%} in {seconds:.1f} s"
 
 
-def speed(against: str | None) -> None:
-    processor_seconds(seeded_network(0), range(1))
-    geneva, figures = processor_seconds(presets.geneva(), range(8))
+def mean_of(estimates: list[tuple[float, str]]) -> tuple[float, str]:
+    seconds, figures = zip(*estimates, strict=True)
+    return float(np.mean(seconds)), ", ".join(figures)
+
+
+def geneva_twice(turn: int) -> list[tuple[float, str]]:
+    """Geneva takes turns with what it is set against, since the speed of a machine may drift."""
+    return [processor_seconds(presets.geneva(), seed) for seed in (2 * turn, 2 * turn + 1)]
+
+
+def against_another(command: str) -> None:
+    ours, theirs = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "geneva.json")
+        file.write_text(json.dumps(json.loads(REFERENCE.read_text())["cases"][-1]["network"]))
+        for turn in range(TURNS):
+            ours += geneva_twice(turn)
+            other = json.loads(subprocess.check_output(shlex.split(command.format(file))))
+            theirs.append(other["cpu_seconds"] * max(1, other["relative_se"] / 0.1) ** 2)
+    own, others = mean_of(ours)[0], float(np.mean(theirs))
+    detail = f"{own:.1f} s against {others:.1f} s"
+    report("Geneva over the other program's time to 10%", own / others, detail, at_most=1 / 3)
+
+
+def speed() -> None:
+    ones, tens = [], []
+    for turn in range(TURNS):
+        ones += geneva_twice(turn)
+        tens.append(processor_seconds(ring_of_hospitals(10), turn))
+    geneva, figures = mean_of(ones)
     report("Geneva, in processor seconds", geneva, figures)
-    if against:
-        with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, "geneva.json")
-            file.write_text(json.dumps(json.loads(REFERENCE.read_text())["cases"][-1]["network"]))
-            other = json.loads(subprocess.check_output(shlex.split(against.format(file))))
-        theirs = other["cpu_seconds"] * max(1, other["relative_se"] / 0.1) ** 2
-        detail = f"it took {other['cpu_seconds']:.1f} s to {other['relative_se']:.1%}"
-        report("Over the other program's time to 10%", geneva / theirs, detail, at_most=1 / 3)
-    large, figures = processor_seconds(ring_of_hospitals(10), range(2))
+    large, figures = mean_of(tens)
     report("90 units over Geneva", large / geneva, f"{large:.1f} s; {figures}", at_most=15)
 
 
@@ -171,4 +190,8 @@ if __name__ == "__main__":
     parser.add_argument("--coverage", action="store_true")
     parser.add_argument("--against")
     options = parser.parse_args()
-    accuracy() if options.coverage else speed(options.against)
+    processor_seconds(seeded_network(0), 0)  # This loads the kernels.
+    if options.against:
+        against_another(options.against)
+    else:
+        accuracy() if options.coverage else speed()
