@@ -1,7 +1,7 @@
 """Splitting: its time on Geneva and on 90 units, and with --coverage its bias and coverage.
 
-`--against "COMMAND {}"` sets it against another program, which gets Geneva's file in place of {} and
-prints JSON with its `relative_se` and `cpu_seconds`.
+`--against "COMMAND {}"` sets it against another program, which gets Geneva's file in place of {}
+and prints JSON with its `relative_se` and `cpu_seconds`.
 """
 
 import argparse
