@@ -79,7 +79,9 @@ def test_gridlock_has_a_card_only_where_it_can_happen():
     assert settled(ask_risk, plan, ward(), 1) is None
     roomy = ward(servers=60, service_shape="lognormal").with_value("Ward.routing.Ward", 0.1)
     risk = settled(ask_risk, plan, roomy, 2)
-    assert f"none in {amount(2 * risk.runs)} simulated" in text(gridlock_card(plan, None, risk))
+    card = text(gridlock_card(plan, roomy, None, risk))
+    assert f"none in {amount(2 * risk.runs)} simulated" in card
+    assert "counted from an empty hospital" in card
 
 
 def test_the_hold_up_is_followed_to_the_unit_that_causes_it():
