@@ -21,5 +21,6 @@ def drawable_chain(network: Network) -> TransitionDiagram | str:
             return f'"{unlimited[0]}" has unlimited room, so the chain has too many states to draw.'
         return (
             f"This chain has more than {MOST_STATES} states, which is too many to draw. "
-            "Fewer nodes, servers or queue places make it smaller."
+            "Fewer nodes, servers or queue places make it smaller. "
+            "In Python, deadlock_core.markov_chain gives the matrix of a far larger one."
         )
