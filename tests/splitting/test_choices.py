@@ -121,6 +121,21 @@ def test_an_imprecise_estimate_is_withheld(monkeypatch):
         time_to_deadlock(RARE, method="splitting")
 
 
+def test_one_outlying_replicate_does_not_end_a_costly_estimate(monkeypatch):
+    run_replicates = estimate.run_replicates
+
+    def costly_with_an_outlier(batch, *piece):
+        plan, first = batch
+        done = run_replicates(batch, *piece)
+        if plan.round == first == 0:
+            done[0] = done[0]._replace(flows=tuple(15 * flow for flow in done[0].flows))
+        return [one._replace(work=plan.question.budget / 70) for one in done]
+
+    monkeypatch.setattr(estimate, "run_replicates", costly_with_an_outlier)
+    found = time_to_deadlock(RARE, method="splitting")
+    assert found.mean == approx(time_to_deadlock(RARE).mean, abs=4 * found.standard_error)
+
+
 def test_a_seed_gives_the_same_numbers_on_threads_and_through_the_workers_messages():
     def as_a_worker(calls):
         jobs = [read_message(*write_message(long(call.func, *call.args))) for call in calls]

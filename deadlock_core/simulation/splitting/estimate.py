@@ -48,6 +48,8 @@ class Split:
 
     estimate: Estimate
     error: float
+    usual_error: float
+    """The error without the largest replicate, which may be an outlier. It only plans the work."""
     knots: tuple[Knot, ...]
     knot_intervals: tuple[tuple[float, float], ...]
     replicates: int
@@ -98,24 +100,36 @@ def _run_round(plan: Plan, workers: Workers) -> tuple[Split, float, float]:
         done += [one for part in parts for one in part]
         flows, memories, works = zip(*done, strict=True)
         found, memory = _summarise(plan, np.array(flows)), float(np.mean(memories))
-        needed = count * (found.error / _ENOUGH_ERROR) ** 2
-        most = min(_MOST_BATCHES * first, plan.question.budget / np.mean(works))
-        if not count < needed <= most or 2 * memory > plan.warm_up.length:
+        most = int(min(_MOST_BATCHES * first, plan.question.budget / np.mean(works)))
+        promising = _expected_error(np.sum(flows, axis=1), most) <= _ENOUGH_ERROR < found.error
+        if not promising or count >= most or 2 * memory > plan.warm_up.length:
             return found, memory, sum(works[:first])
         count += first // 3
+
+
+def _error(totals: Floats) -> float:
+    """The relative standard error of the mean."""
+    mean = totals.mean()
+    return float((totals / mean).std(ddof=1)) / math.sqrt(len(totals)) if mean else 1.0
+
+
+def _expected_error(totals: Floats, count: int) -> float:
+    """The error of `count` replicates, if those to come are like all but the largest so far."""
+    to_come = np.resize(np.delete(totals, totals.argmax()), max(0, count - len(totals)))
+    return _error(np.append(totals, to_come))
 
 
 def _summarise(plan: Plan, flows: Floats) -> Split:
     """The flows are averaged, never their inverses or logarithms, which would be biased."""
     totals, names = flows.sum(axis=1), plan.question.network.names
-    value = float(totals.mean())
-    error = float((totals / value).std(ddof=1)) / math.sqrt(len(totals)) if value else 1.0
+    value, error = float(totals.mean()), _error(totals)
     widening = _WIDENING_WITH_A_HORIZON if plan.question.horizon else 1
     factor = math.exp(stdtrit(len(totals) - 1, _QUANTILE) * widening * error)
     reached = sorted((one.nodes, at) for at, one in enumerate(plan.strata) if flows[:, at].any())
     return Split(
         Estimate(value, value / factor, value * factor, "simulated"),
         error,
+        _error(np.delete(totals, totals.argmax())),
         tuple(
             Knot(tuple(names[node] for node in nodes), float(flows[:, at].mean() / value))
             for nodes, at in reached
@@ -149,7 +163,7 @@ def _next_round(plan: Plan, found: Split, memory: float, affordable: float) -> P
         return replace(following, warm_up=warm_up) if longer < 4 * affordable else None
     if found.error <= MOST_ERROR and affordable < _MOST_GROWTH:
         return None
-    needed = (found.error / MOST_ERROR) ** 2
+    needed = (found.usual_error / MOST_ERROR) ** 2
     if affordable < max(2, needed / 2) or (plan.round and found.error > _HOPELESS_ERROR):
         return None
     growth = min((found.error / _AIMED_ERROR) ** 2, _MOST_GROWTH, affordable)
