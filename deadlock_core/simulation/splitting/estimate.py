@@ -113,9 +113,13 @@ def _error(totals: Floats) -> float:
     return float((totals / mean).std(ddof=1)) / math.sqrt(len(totals)) if mean else 1.0
 
 
+def _without_largest(totals: Floats) -> Floats:
+    return np.delete(totals, totals.argmax())
+
+
 def _expected_error(totals: Floats, count: int) -> float:
     """The error of `count` replicates, if those to come are like all but the largest so far."""
-    to_come = np.resize(np.delete(totals, totals.argmax()), max(0, count - len(totals)))
+    to_come = np.resize(_without_largest(totals), max(0, count - len(totals)))
     return _error(np.append(totals, to_come))
 
 
@@ -129,7 +133,7 @@ def _summarise(plan: Plan, flows: Floats) -> Split:
     return Split(
         Estimate(value, value / factor, value * factor, "simulated"),
         error,
-        _error(np.delete(totals, totals.argmax())),
+        _error(_without_largest(totals)),
         tuple(
             Knot(tuple(names[node] for node in nodes), float(flows[:, at].mean() / value))
             for nodes, at in reached
