@@ -3,42 +3,8 @@
 import pytest
 from pytest import approx
 
-from deadlock_core.formats.quantities import SECONDS
 from tests.formats.files import notices, read, understood
-
-NAMES = ("AMU", "Elderly care", "Ward 7")
-UNITS = """
-Ward,Beds,Admissions a day,Mean stay (days)
-AMU,30,14,1.5
-Elderly care,48,1,12
-Ward 7,26,2,6
-"""
-LIST = """
-From,To,Share
-AMU,Elderly care,20%
-AMU,Ward 7,15%
-Ward 7,Elderly care,5%
-"""
-
-
-def assert_is_the_hospital(network):
-    days = SECONDS[network.time_unit or "day"] / SECONDS["day"]
-    assert network.names == NAMES
-    assert [node.servers for node in network.nodes] == [30, 48, 26]
-    assert [node.arrival_rate / days for node in network.nodes] == approx([14, 1, 2])
-    assert [days / node.service_rate for node in network.nodes] == approx([1.5, 12, 6])
-    assert sum(network.routing, ()) == approx((0, 0.2, 0.15, 0, 0, 0, 0, 0.05, 0))
-
-
-def headed(header, *rows):
-    rows = rows or ("AMU,30,14,1.5", "Elderly care,48,1,12", "Ward 7,26,2,6")
-    return "\n".join([header, *rows, LIST])
-
-
-def beside(header, *cells):
-    lines = UNITS.strip().split("\n")
-    return "\n".join(f"{line},{more}" for line, more in zip(lines, (header, *cells), strict=True))
-
+from tests.formats.small_hospital import LIST, UNITS, assert_is_the_hospital, beside, headed
 
 CLEAN = [
     headed("Queue,Capacity (beds),Spells a day,Time in department (days)"),
@@ -358,56 +324,6 @@ def test_a_lecturers_symbols_with_subscripts():
     network = read("i,λi,μi,ci,ni,ri1,ri2\n1,9,5.5,2,2,0,0.7\n2,7.5,6.5,2,1,0.6,0")
     assert network.routing == ((0, 0.7), (0.6, 0))
     assert [node.capacity for node in network.nodes] == [4, 3]
-
-
-def test_a_table_in_any_language_takes_a_choice_for_each_column():
-    text = (
-        "Osasto;Paikat;Tulijat;Hoitoaika;Siirto\nAMU;30;98;36;\n"
-        "Elderly care;48;7;288;\nWard 7;26;14;144;\n"
-    )
-    text += LIST.replace(",", ";")
-    assert "No column holds the stays" in str(understood(text).report.error())
-    choices = {
-        "columns": {
-            "Osasto": "name",
-            "paikat": "beds",
-            "C1": "admissions",
-            "Hoitoaika": "mean_stay",
-        },
-        "units": {"Tulijat": "week", "Hoitoaika": "hours"},
-    }
-    assert_is_the_hospital(read(text, **choices))
-    assert notices(text, **choices) == ""
-
-
-def test_choices_override_what_is_guessed():
-    text = beside("Old beds,X,Y", "1,20,15", "2,,", "3,5,") + "\nAverage,1,1,1,1\nShut,9,9,9"
-    network = read(
-        text,
-        columns={"Beds": "ignore", "Old beds": "beds", "X": "to:Elderly care", "Y": "to Ward 7"},
-        units={"X": "percent", "Y": "percent"},
-        keep=["average"],
-        skip=["Shut"],
-        time_unit="week",
-    )
-    assert network.names == (*NAMES, "Average")
-    assert (network.nodes[0].servers, network.nodes[0].arrival_rate) == (1, 98)
-    assert network.routing[0] == (0, 0.2, 0.15, 0)
-
-
-@pytest.mark.parametrize(
-    ("choices", "cause"),
-    [
-        ({"columns": {"Bads": "beds"}}, 'no heading or row "Bads"'),
-        ({"columns": {"Beds": "to:Mars"}}, "cannot mean"),
-        ({"units": {"Admissions a day": "furlong"}}, "no unit of this column"),
-        ({"units": {"Beds": "day"}}, "has no unit to choose"),
-        ({"sheet": "Wards"}, 'no sheet "Wards"'),
-        ({"encoding": "klingon"}, "not an encoding"),
-    ],
-)
-def test_a_choice_that_does_not_fit_is_named(choices, cause):
-    assert cause in str(understood(UNITS, **choices).report.error())
 
 
 def test_all_mistakes_are_listed_at_once():

@@ -10,7 +10,7 @@ from openpyxl.styles import Font
 
 from deadlock_core import NetworkError
 from tests.formats.files import notices, patched, read, workbook, zipped
-from tests.formats.test_ordinary_tables import assert_is_the_hospital
+from tests.formats.small_hospital import assert_is_the_hospital
 
 HEADER = ["Ward", "Beds", "Admissions a day", "Mean stay (days)"]
 UNITS = [HEADER, ["AMU", 30, 14, 1.5], ["Elderly care", 48, 1, 12], ["Ward 7", 26, 2, 6]]
